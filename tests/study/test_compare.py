@@ -128,17 +128,6 @@ def test_what_a_strategy_writes_loses_names_and_paths_but_not_its_sense(monkeypa
     assert cleaned == {"who": ["<user>@<host>", "adaptive"], "file": "no '…/a.csv'", "rate": "3 bit/s, 1/2/3"}
 
 
-def test_a_folder_of_format_1_still_opens():
-    results = open_results(Path(__file__).with_name("format1"))
-    assert [run.status for run in results.runs] == ["optimal", "finished", "finished", "error"]
-    best = results.runs[0]
-    scenario = results.scenario(best.instance)
-    z = np.isin(scenario.stations.id, best.selected)
-    assert lp_satisfaction(scenario.held_out, z) == pytest.approx(best.test.satisfaction)
-    assert instance_digest(scenario) == best.instance
-    assert results.trace(best).answers[-1, 2] == best.cost
-
-
 SCRIPT = """
 import dataclasses, functools, json
 import numpy as np

@@ -2,13 +2,25 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint
+LOWEST ?= .venv-lowest
+UV ?= $(BIN)/uv
+
+.PHONY: demo test test-lowest lint
 
 demo: $(VENV)/.installed
 	$(BIN)/vnbench compare --strategies ga,sdep
 
 test: $(VENV)/.installed-dev
 	$(BIN)/pytest -q -n 2 --dist loadfile
+
+# Every direct dependency, those of the extras too, at the lowest version that pyproject.toml allows.
+test-lowest: $(UV)
+	$(UV) venv --quiet --clear --seed --python $(PYTHON) $(LOWEST)
+	$(UV) pip install --quiet --python $(LOWEST) --resolution lowest-direct --all-extras -r pyproject.toml -e .
+	$(LOWEST)/bin/pytest -q -n 2 --dist loadfile $(TESTS)
+
+$(BIN)/uv: | $(BIN)/python
+	$(BIN)/python -m pip install --quiet 'uv>=0.8'
 
 lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .

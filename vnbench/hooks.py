@@ -18,6 +18,7 @@ from typing import Any
 import pluggy
 
 from vnbench.errors import InputError, suggest
+from vnbench.streams import diverted_prints
 
 hookspec = pluggy.HookspecMarker("vnbench")
 hookimpl = pluggy.HookimplMarker("vnbench")
@@ -169,7 +170,7 @@ class Plugins:
     def _guarded(self, plugin: str) -> Iterator[None]:
         """Keeps a plugin's prints off the results, and its failure from the other plugins."""
         try:
-            with contextlib.redirect_stdout(sys.stderr):
+            with diverted_prints():
                 yield
         except InputError:
             raise

@@ -68,7 +68,12 @@ def configure(cls: type[T], given: Mapping[str, Any], where: str) -> T:
 
 def _parse(hint: Any, value: Any, where: str) -> Any:
     config = ConfigDict(arbitrary_types_allowed=True, allow_inf_nan=False)
-    adapter: TypeAdapter[Any] = TypeAdapter(tuple[hint], config=config)
+    try:
+        adapter: TypeAdapter[Any] = TypeAdapter(tuple[hint], config=config)
+    except Exception:  # pydantic cannot check every type: a Protocol, for one
+        if isinstance(value, str):
+            raise InputError(f"{where} cannot be given as text. Set it in Python.") from None
+        return value
     try:
         (parsed,) = adapter.validate_python((value,))
     except ValidationError as error:

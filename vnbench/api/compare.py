@@ -2,16 +2,17 @@
 
 import contextlib
 import logging
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from vnbench.api.request import Request
 from vnbench.report.progress import progress
+from vnbench.streams import silenced
 from vnbench.study.comparison import Comparison
 from vnbench.study.runner import run_study
-from vnbench.study.terms import parse_count
+from vnbench.study.terms import listed, parse_count
 
 log = logging.getLogger("vnbench")
 
@@ -32,7 +33,9 @@ def compare(
     out: str | Path | None = None,
     report: bool = True,
     retry_failed: bool = False,
+    rerun: str | Iterable[str] | None = None,
     in_process: bool = False,
+    quiet: bool = False,
 ) -> Comparison:
     """Runs strategies on scenarios, and keeps every run in the folder `out`.
 
@@ -51,9 +54,9 @@ def compare(
         max_evals=max_evals,
         memory_limit=memory_limit,
     )
-    design, loaded = request.resolve()
-    with _each_warning_once():
-        with contextlib.nullcontext() if in_process else progress() as watcher:
+    with silenced(quiet), _each_warning_once():
+        design, loaded = request.resolve()
+        with contextlib.nullcontext() if in_process or quiet else progress() as watcher:
             comparison = run_study(
                 design,
                 loaded,
@@ -61,6 +64,7 @@ def compare(
                 jobs=None if jobs is None else parse_count(jobs, "jobs"),
                 scheduler=scheduler,
                 retry_failed=retry_failed,
+                rerun=[] if rerun is None else listed(rerun),
                 in_process=in_process,
                 command=request.command(design),
                 watcher=watcher,

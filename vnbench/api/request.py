@@ -12,7 +12,8 @@ from vnbench.hooks import Plugins
 from vnbench.model import Goal, Scenario
 from vnbench.strategy.entrants import entrants
 from vnbench.study.design import Case, Entry, Study
-from vnbench.study.privacy import scrubbed, shown_path, without_paths
+from vnbench.study.labels import label_of
+from vnbench.study.privacy import scrubbed, shown_path
 from vnbench.study.studyfile import StudyFile
 from vnbench.study.terms import listed, parse_count, parse_goals, parse_memory, parse_seeds
 from vnbench.units import parse_seconds
@@ -59,8 +60,8 @@ class Request:
                 words[key] = [
                     each.name if isinstance(each, Scenario) else shown_path(each) for each in listed(value)
                 ]
-            elif key == "strategies" and not isinstance(value, str):
-                words[key] = [without_paths(entry.entrant.label) for entry in study.entries]
+            elif key == "strategies" and (not isinstance(value, str) or scrubbed(value) != value):
+                words[key] = [label_of(entry.entrant).text for entry in study.entries]
             else:
                 words[key] = scrubbed(listed(value))
         return _call(words, self.seeds) if in_python else _command_line(words)

@@ -20,7 +20,9 @@ from vnbench.strategy.entrants import Entrant, entrants
 from vnbench.strategy.meter import Candidate, Event, Limits
 from vnbench.strategy.outcome import Ending, Outcome
 from vnbench.strategy.protocol import Declarations
+from vnbench.streams import is_quiet, silenced
 from vnbench.study.design import DEFAULT_SECONDS
+from vnbench.study.labels import label_of, stored_options
 from vnbench.study.record import Run
 from vnbench.study.relay import Relay
 from vnbench.study.scoring import score_outcome
@@ -45,40 +47,46 @@ def solve(
     seed: int = 0,
     plugins: Any = None,
     out: str | Path | None = None,
+    quiet: bool = False,
 ) -> Run:
     """Runs `lns`, then `benders` from its answer, or else `strategy`. Ctrl-C gives the best so far.
 
     For a target that cannot be met, the answer is all stations, and `train.feasible` is false.
     """
-    goal = _given_goal({"alpha": alpha, "target": target, "budget": budget})
-    seconds = None if time_limit is None else parse_seconds(time_limit, "time limit")
-    seed = parse_count(seed, "seed", least=0)
-    team = entrants(_DEFAULT if strategy is None else strategy, Plugins(listed(plugins or [])))
-    if strategy is not None and len(team) > 1:
-        raise InputError(f"solve takes one strategy, not {len(team)}. Use compare for several.")
-    if not isinstance(scenario, Scenario):
-        scenario = load_scenario(scenario, plugins=plugins)
-    if goal is None and scenario.alpha is None:
-        raise InputError(f"scenario {scenario.name} has no alpha. Give an alpha, a target or a budget.")
-    goal = goal or Goal("alpha", scenario.alpha or 0)
-    limits = Limits(seconds or scenario.time_limit or DEFAULT_SECONDS)
-    jobs = [_job(entrant, scenario, goal, seed, limits) for entrant in team]
-    if strategy is None:
-        jobs[0] = replace(jobs[0], limits=Limits(_heuristic_seconds(len(scenario.stations), limits.seconds)))
-    if out is not None:
-        _check_writable(Path(out))
+    with silenced(quiet):
+        goal = _given_goal({"alpha": alpha, "target": target, "budget": budget})
+        seconds = None if time_limit is None else parse_seconds(time_limit, "time limit")
+        seed = parse_count(seed, "seed", least=0)
+        team = entrants(_DEFAULT if strategy is None else strategy, Plugins(listed(plugins or [])))
+        if strategy is not None and len(team) > 1:
+            raise InputError(f"solve takes one strategy, not {len(team)}. Use compare for several.")
+        if not isinstance(scenario, Scenario):
+            scenario = load_scenario(scenario, plugins=plugins)
+        if goal is None and scenario.alpha is None:
+            raise InputError(f"scenario {scenario.name} has no alpha. Give an alpha, a target or a budget.")
+        goal = goal or Goal("alpha", scenario.alpha or 0)
+        limits = Limits(seconds or scenario.time_limit or DEFAULT_SECONDS)
+        jobs = [_job(entrant, scenario, goal, seed, limits) for entrant in team]
+        if strategy is None:
+            jobs[0] = replace(
+                jobs[0], limits=Limits(_heuristic_seconds(len(scenario.stations), limits.seconds))
+            )
+        if out is not None:
+            _check_writable(Path(out))
 
-    outcome = _outcome(Problem(scenario.instance, goal), jobs, limits.seconds)
-    run = score_outcome(scenario, team[-1], jobs[-1], outcome)
-    if strategy is None:
-        name = "+".join(entrant.name for entrant in team)
-        run = replace(run, strategy=name, label=name, deterministic=False)
-    _warn(run, outcome)
-    if out is not None and run.selected is not None:
-        from vnbench.report.plan import write_plan
+        outcome = _outcome(Problem(scenario.instance, goal), jobs, limits.seconds)
+        run = score_outcome(scenario, team[-1], jobs[-1], outcome)
+        options = stored_options(team[-1].options_for(scenario.name, scenario.strategy_options))
+        run = replace(run, label=label_of(team[-1]).text, options=options)
+        if strategy is None:
+            name = "+".join(entrant.name for entrant in team)
+            run = replace(run, strategy=name, label=name, deterministic=False)
+        _warn(run, outcome)
+        if out is not None and run.selected is not None:
+            from vnbench.report.plan import write_plan
 
-        write_plan(Path(out), scenario, run)
-    return run
+            write_plan(Path(out), scenario, run)
+        return run
 
 
 def _given_goal(given: dict[GoalKind, Any]) -> Goal | None:
@@ -125,6 +133,8 @@ def _outcome(problem: Problem, jobs: list[Job], time_limit: float) -> Outcome:
         outcome = Outcome(time_limit)
         outcome.hear(Event("end", 0.0, 1, Ending("finished", Candidate.of(everything), message)))
         return outcome
+    if is_quiet():
+        return Relay(problem, evaluator, lambda position: None).run(jobs, time_limit)
     with closing_gap(problem.goal, time_limit) as watcher:
         return Relay(problem, evaluator, watcher).run(jobs, time_limit)
 

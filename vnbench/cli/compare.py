@@ -30,6 +30,9 @@ def compare(
     retry_failed: Annotated[
         bool, typer.Option("--retry-failed", help="Make runs that ended as error or killed again.")
     ] = False,
+    rerun: Annotated[
+        list[str] | None, option("NAME", "Make this strategy's or label's runs again. May be repeated.")
+    ] = None,
     dry_run: Annotated[bool, typer.Option("--dry-run", help="List the runs, and make none.")] = False,
     in_process: Annotated[
         bool, typer.Option("--in-process", help="Run unsupervised, for a debugger or a profiler.")
@@ -53,7 +56,7 @@ def compare(
         "memory_limit": memory_limit,
     }
     if dry_run:
-        _list_runs(request, out, jobs, retry_failed, as_json)
+        _list_runs(request, out, jobs, retry_failed, rerun or [], as_json)
         return
     comparison = run(
         **request,
@@ -62,6 +65,7 @@ def compare(
         out=out,
         report=not no_report,
         retry_failed=retry_failed,
+        rerun=rerun,
         in_process=in_process,
     )
     if as_json:
@@ -76,7 +80,12 @@ def compare(
 
 
 def _list_runs(
-    request: dict[str, Any], out: Path | None, jobs: int | None, retry_failed: bool, as_json: bool
+    request: dict[str, Any],
+    out: Path | None,
+    jobs: int | None,
+    retry_failed: bool,
+    rerun: list[str],
+    as_json: bool,
 ) -> None:
     from vnbench.api.request import Request
     from vnbench.report.terminal import print_preview, terminal
@@ -84,7 +93,7 @@ def _list_runs(
     from vnbench.study.terms import parse_count
 
     count = None if jobs is None else parse_count(jobs, "jobs")
-    found = preview(*Request(**request).resolve(), out, count, retry_failed)
+    found = preview(*Request(**request).resolve(), out, count, retry_failed, rerun)
     if as_json:
         print(json.dumps(found.to_dict()))
     else:

@@ -1,6 +1,5 @@
 """A plugin's field or link model, with a check on all that it returns."""
 
-import contextlib
 import inspect
 import sys
 from collections.abc import Mapping
@@ -14,6 +13,7 @@ from vnbench.hooks import Offered
 from vnbench.model import Floats
 from vnbench.options import configure, options_of
 from vnbench.scenario.schema import Model
+from vnbench.streams import diverted_prints
 
 
 @dataclass(frozen=True)
@@ -58,7 +58,7 @@ class PluggedModel:
 
     def _call(self, method: str, shape: tuple[int, ...], *arguments: Any) -> Floats:
         try:
-            with contextlib.redirect_stdout(sys.stderr), np.errstate(over="ignore"):
+            with diverted_prints(), np.errstate(over="ignore"):
                 values = np.asarray(getattr(self.model, method)(*arguments), dtype=float)
         except (Exception, SystemExit) as error:
             raise InputError(

@@ -11,13 +11,14 @@ from typing import Any
 from vnbench.errors import InputError, suggest
 from vnbench.hooks import Offered, Plugins
 from vnbench.options import configure, options_of, parse_options
+from vnbench.strategy.option_text import option_text, plain_value
 from vnbench.strategy.protocol import SelectionStrategy
 
 MAX_GRID = 10_000
 _ENTRY = re.compile(r"\s*([^\[\],]*?)\s*(?:\[([^\[\]]*)\])?\s*(?:,|\Z)")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Entrant:
     """A strategy, with the options that the user gave it."""
 
@@ -27,7 +28,7 @@ class Entrant:
 
     @property
     def label(self) -> str:
-        options = ",".join(f"{key}={_text(value)}" for key, value in sorted(self.options.items()))
+        options = ",".join(f"{key}={option_text(value).text}" for key, value in sorted(self.options.items()))
         return f"{self.name}[{options}]" if options else self.name
 
     def options_for(self, scenario: str, tables: Mapping[str, Mapping[str, Any]]) -> dict[str, Any]:
@@ -41,15 +42,19 @@ class Entrant:
 
 def entrants(wanted: Any, plugins: Plugins) -> list[Entrant]:
     """Takes text, a strategy class, a configured strategy, or a list of any of these."""
-    found: dict[str, Entrant] = {}
+    found: list[Entrant] = []
+    by_label: dict[str, list[Entrant]] = {}
     for entry in wanted if isinstance(wanted, list | tuple) else [wanted]:
         for entrant in (
             _from_text(entry, plugins) if isinstance(entry, str) else [_from_object(entry, plugins)]
         ):
-            found.setdefault(entrant.label, entrant)
+            namesakes = by_label.setdefault(entrant.label, [])
+            if not any(_same_options(entrant, other) for other in namesakes):
+                namesakes.append(entrant)
+                found.append(entrant)
     if not found:
         raise InputError("no strategy was named. Give some, such as ga,sdep.")
-    return list(found.values())
+    return found
 
 
 def grid(name: str, choices: Mapping[str, Iterable[Any]], plugins: Plugins) -> list[Entrant]:
@@ -113,12 +118,24 @@ def _from_object(strategy: Any, plugins: Plugins) -> Entrant:
             "Make it a dataclass with them as fields."
         )
     changed = {
-        key: getattr(strategy, key) for key in options if getattr(strategy, key) != options[key].default
+        key: getattr(strategy, key)
+        for key, option in options.items()
+        if not _equal(getattr(strategy, key), option.default)
     }
     return Entrant(cls.name, offered, parse_options(cls, changed, f"strategy {cls.name}"))
 
 
-def _text(value: Any) -> str:
-    if isinstance(value, float):
-        return repr(value).removesuffix(".0")
-    return str(value).lower() if value is None or isinstance(value, bool) else str(value)
+def _same_options(first: Entrant, second: Entrant) -> bool:
+    if first.options.keys() != second.options.keys():
+        return False
+    return all(_equal(value, second.options[key]) for key, value in first.options.items())
+
+
+def _equal(first: object, second: object) -> bool:
+    """Compare any two values. Arrays and tables, whose `==` gives no plain answer, count as different."""
+    if first is second:
+        return True
+    try:
+        return (plain_value(first) == plain_value(second)) is True
+    except (ValueError, TypeError):
+        return False

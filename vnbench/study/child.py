@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 import psutil
 
+from vnbench.streams import QUIET_VARIABLE, is_quiet
 from vnbench.study.wire import Request, send, take_messages
 
 _THREAD_COUNTS = ("OMP", "OPENBLAS", "MKL", "BLIS", "NUMEXPR", "NUMBA")
@@ -113,6 +114,7 @@ def _environment() -> dict[str, str]:
     return {
         **os.environ,
         **{f"{library}_NUM_THREADS": "1" for library in _THREAD_COUNTS},
+        QUIET_VARIABLE: "1" if is_quiet() else "",
         "VECLIB_MAXIMUM_THREADS": "1",
         "PYTHONHASHSEED": "0",  # or the order of a set of station ids would differ from worker to worker
         "PYTHONPATH": os.pathsep.join(str(entry) or "." for entry in sys.path),

@@ -5,6 +5,8 @@ import functools
 import hashlib
 import inspect
 import json
+import random
+import sys
 import types
 from collections.abc import Iterator
 from typing import Any
@@ -15,6 +17,9 @@ _ATOMS = (type(None), bool, int, float, complex, str, bytes, type(Ellipsis))
 # These change with where a class stands in its file, or only repeat what its methods already say.
 _INCIDENTAL = {"__module__", "__firstlineno__", "__doc__", "__dict__", "__weakref__", "__slotnames__"}
 _INCIDENTAL |= {"__dataclass_fields__", "__dataclass_params__", "__annotations__", "_abc_impl"}
+# The wrappers of these packages do what the function within them does.
+_PLAIN_WRAPPERS = {"builtins", "functools", "numba", "numpy"}
+_GLOBAL_GENERATORS = (random._inst, np.random.mtrand._rand)
 
 
 def digest_of(*parts: Any) -> str:
@@ -26,12 +31,14 @@ class Fingerprint:
     """Follows the functions and classes of the module `home` into their code and the globals they use.
 
     Those of other modules count by name. `modules` and `filenames` collect what was met on the way.
+    With `options`, it also follows what a name cannot tell apart: another module's lambdas and wrappers.
     """
 
-    def __init__(self, home: str) -> None:
+    def __init__(self, home: str, options: bool = False) -> None:
         self.modules: set[str] = set()
         self.filenames: set[str] = set()
         self._home = home
+        self._options = options
         self._done: dict[int, tuple[Any, str]] = {}
 
     def of(self, value: Any) -> str:
@@ -64,7 +71,8 @@ class Fingerprint:
         return self._object(value)
 
     def _definition(self, value: Any) -> list[Any]:
-        if value.__module__ != self._home and "<locals>" not in value.__qualname__:
+        foreign = value.__module__ != self._home and "<locals>" not in value.__qualname__
+        if foreign and not (self._options and _is_anonymous(value)):
             self.modules.add(str(value.__module__))
             return [value.__module__, value.__qualname__]
         if inspect.isclass(value):
@@ -77,6 +85,8 @@ class Fingerprint:
         return [value.__code__, defaults, cells, *((name, value.__globals__[name]) for name in used)]
 
     def _object(self, value: Any) -> list[Any]:
+        if self._options and any(value is generator for generator in _GLOBAL_GENERATORS):
+            return [type(value)]  # `random.random` is the same option whatever the generator's state
         if isinstance(value, property):
             return [value.fget, value.fset]
         if isinstance(value, functools.cached_property):
@@ -84,6 +94,8 @@ class Fingerprint:
         if inspect.ismethod(value):
             return [value.__func__, value.__self__]
         if hasattr(value, "__wrapped__"):  # static and class methods, caches and compiled kernels
+            if self._options and type(value).__module__.partition(".")[0] not in _PLAIN_WRAPPERS:
+                return [type(value), value.__wrapped__, getattr(value, "__dict__", None)]
             return [value.__wrapped__]
         try:
             reduced = value.__reduce_ex__(4)
@@ -92,6 +104,17 @@ class Fingerprint:
         if isinstance(reduced, str):
             return [reduced]
         return [list(part) if isinstance(part, Iterator) else part for part in reduced]
+
+
+def _is_anonymous(value: Any) -> bool:
+    """Return whether this is a function that its module does not hold under the function's own name."""
+    holder: Any = sys.modules.get(value.__module__)
+    for name in value.__qualname__.split("."):
+        holder = getattr(holder, name, None)
+    # A cache, a kernel or a class method stands in its function's place.
+    if not inspect.isfunction(holder):
+        holder = getattr(holder, "__func__", getattr(holder, "__wrapped__", holder))
+    return inspect.isfunction(value) and holder is not value
 
 
 def _operands(code: types.CodeType, *operations: str) -> Iterator[str]:

@@ -26,7 +26,8 @@ class Manifest:
     format: int = FORMAT
     title: str | None = None
     commands: list[str] = field(default_factory=list)
-    # By label: "base", "sweep", "overrides", "instance", and "entrants", each with "setting" and "options".
+    # By label: "base", "sweep", "overrides", "instance", and "entrants". Each of those has "setting" and
+    # "options", and since labels have tags, the digests of the "given" options and of the "code".
     scenarios: dict[str, dict[str, Any]] = field(default_factory=dict)
     # The digest of each strategy's code, by name.
     strategies: dict[str, str] = field(default_factory=dict)
@@ -35,6 +36,8 @@ class Manifest:
     # The digest of the instance that each recipe builds.
     recipes: dict[str, str] = field(default_factory=dict)
     environments: dict[str, dict[str, Any]] = field(default_factory=dict)
+    # The last attempt that `--rerun` has set aside, by the part of `execution` before the dot.
+    reruns: dict[str, int] = field(default_factory=dict)
 
 
 def read_manifest(folder: Path) -> Manifest:
@@ -46,6 +49,7 @@ def read_manifest(folder: Path) -> Manifest:
                 f"{folder} is in format {content['format']}, and this vnbench reads up to format {FORMAT}. "
                 "Upgrade vnbench."
             )
+        content.setdefault("reruns", {})  # the first folders of format 1 have none
         return Manifest(**{member.name: content[member.name] for member in fields(Manifest)})
     except InputError:
         raise

@@ -18,7 +18,9 @@ from vnbench.strategy.protocol import Declarations
 from vnbench.study.code import Code, code_of, pack_strategy
 from vnbench.study.design import DEFAULT_SECONDS, MAX_RUNS, Case, Entry, Study
 from vnbench.study.fingerprint import Fingerprint, digest_of
-from vnbench.study.privacy import scrubbed, without_paths
+from vnbench.study.folder import Manifest
+from vnbench.study.labels import Label, distinct_labels, stored_options
+from vnbench.study.privacy import scrubbed
 
 log = logging.getLogger("vnbench")
 
@@ -26,15 +28,16 @@ log = logging.getLogger("vnbench")
 class Setting:
     """A strategy with a value for every option."""
 
-    def __init__(self, entrant: Entrant, options: Mapping[str, Any], code: Code) -> None:
+    def __init__(self, entrant: Entrant, options: Mapping[str, Any], code: Code, label: Label) -> None:
         self.entrant, self.options, self.code = entrant, options, code
-        self.label = without_paths(entrant.label)
+        self.label, self.identity = label.text, label.identity
+        self.stored_options = stored_options(options) | label.options
         strategy = entrant.build(options)
         self.declared = Declarations.of(strategy)
         self.values = {key: getattr(strategy, key) for key in sorted(options_of(type(strategy)))}
         # A default written as 1 and an option given as 1.0 are the same setting.
         plain = {k: int(v) if isinstance(v, float) and v.is_integer() else v for k, v in self.values.items()}
-        self.digest = digest_of(entrant.name, code.digest, Fingerprint("__main__").of(plain))
+        self.digest = digest_of(entrant.name, code.digest, Fingerprint("__main__", options=True).of(plain))
 
     @cached_property
     def packed(self) -> bytes:
@@ -65,7 +68,7 @@ class Grid:
         return {
             "scenario": self.variant.label,
             "strategy": self.setting.label,
-            "options": scrubbed(self.setting.values),
+            "options": stored_options(self.setting.values),
             "goals": [[goal.kind, goal.value] for goal in self.goals],
             "seeds": list(self.seeds),
             "time_limit": self.limits.seconds,
@@ -73,10 +76,10 @@ class Grid:
         }
 
 
-def resolve(study: Study, plugins: Plugins) -> list[Grid]:
+def resolve(study: Study, plugins: Plugins, manifest: Manifest) -> list[Grid]:
     variants = [_variant(case, plugins) for case in study.cases]
     _check_names(variants, study.entries, plugins)
-    settings, grids, size = _Settings(), [], 0
+    settings, grids, size = _Settings(study.entries, manifest), [], 0
     for variant in variants:
         case = variant.case
         limits = Limits(
@@ -92,9 +95,9 @@ def resolve(study: Study, plugins: Plugins) -> list[Grid]:
                 size += len(goals) * len(seeds)
             if size > MAX_RUNS:
                 raise InputError(f"the study has over {MAX_RUNS:,} runs. Split it into smaller ones.")
-    entered = {grid.setting.entrant.label for grid in grids}
+    entered = {grid.setting.identity for grid in grids}
     for entry in study.entries:
-        if entry.entrant.label not in entered:
+        if settings.labels[entry.entrant].identity not in entered:
             raise InputError(
                 f"strategy {entry.entrant.label} has nothing to run: no scenario has a goal that it is "
                 "limited to. Add such a goal, or lift the limit."
@@ -105,18 +108,19 @@ def resolve(study: Study, plugins: Plugins) -> list[Grid]:
 class _Settings:
     """Reads each strategy's code once, and builds each setting once."""
 
-    def __init__(self) -> None:
-        self._codes: dict[type, Code] = {}
+    def __init__(self, entries: Sequence[Entry], manifest: Manifest) -> None:
+        offers = {entry.entrant.name: entry.entrant.offered for entry in entries}
+        self._codes = {name: code_of(offered.cls, offered.file) for name, offered in offers.items()}
+        digests = {name: code.digest for name, code in self._codes.items()}
+        self.labels = distinct_labels((entry.entrant for entry in entries), digests, manifest)
         self._settings: dict[tuple[str, str], Setting] = {}
 
     def of(self, entrant: Entrant, variant: Variant) -> Setting:
-        tables, offered = variant.source.strategy_options, entrant.offered
-        key = entrant.label, repr(tables.get(entrant.name))
+        tables, label = variant.source.strategy_options, self.labels[entrant]
+        key = label.identity, repr(tables.get(entrant.name))
         if key not in self._settings:
-            if offered.cls not in self._codes:
-                self._codes[offered.cls] = code_of(offered.cls, offered.file)
             options = entrant.options_for(variant.label, tables)
-            self._settings[key] = Setting(entrant, options, self._codes[offered.cls])
+            self._settings[key] = Setting(entrant, options, self._codes[entrant.name], label)
         return self._settings[key]
 
 

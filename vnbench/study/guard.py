@@ -14,6 +14,8 @@ import sys
 
 import psutil
 
+from vnbench.streams import QUIET_VARIABLE
+
 _PR_SET_PDEATHSIG = 1
 _PR_SET_CHILD_SUBREAPER = 36
 
@@ -41,7 +43,8 @@ def _become_worker(requests: int, events: int) -> None:
     _prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
     _prctl(_PR_SET_CHILD_SUBREAPER, 1)
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
-    os.dup2(2, 1)  # solvers print from C, and standard output is for results alone
+    # Solvers print from C, and standard output is for results alone.
+    os.dup2(os.open(os.devnull, os.O_WRONLY) if os.environ.get(QUIET_VARIABLE) else 2, 1)
     os.set_inheritable(requests, False)
     os.set_inheritable(events, False)
     from vnbench.study.worker import serve

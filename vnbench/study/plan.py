@@ -2,7 +2,7 @@
 
 import json
 import logging
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
@@ -11,7 +11,7 @@ from vnbench.errors import InputError
 from vnbench.model import Goal, Scenario
 from vnbench.study.fingerprint import digest_of
 from vnbench.study.folder import Manifest, instance_path, read_records
-from vnbench.study.grids import Grid, Variant
+from vnbench.study.grids import Grid, Setting, Variant
 from vnbench.study.instances import instance_digest
 from vnbench.study.privacy import scrubbed
 
@@ -37,12 +37,13 @@ class Task:
     seed: int
     goals: list[Goal] = field(default_factory=list)
     earlier: Earlier | None = None
+    rerun: bool = False  # whether `--rerun`, now or in an interrupted study, has set the last attempt aside
 
     def key(self, goal: Goal) -> str:
         return digest_of(self.name, goal.kind, goal.value)
 
     def is_due(self, retry_failed: bool) -> bool:
-        return self.earlier is None or (retry_failed and self.earlier.failed)
+        return self.earlier is None or self.rerun or (retry_failed and self.earlier.failed)
 
 
 class Plan(NamedTuple):
@@ -52,7 +53,13 @@ class Plan(NamedTuple):
     asked: set[tuple[str, str]]
 
 
-def make_plan(grids: Sequence[Grid], instances: dict[str, str], folder: Path | None) -> Plan:
+def make_plan(
+    grids: Sequence[Grid],
+    instances: dict[str, str],
+    folder: Path | None,
+    manifest: Manifest,
+    rerun: Collection[Setting],
+) -> Plan:
     tasks: dict[str, Task] = {}
     asked = set()
     for grid in grids:
@@ -61,9 +68,13 @@ def make_plan(grids: Sequence[Grid], instances: dict[str, str], folder: Path | N
             task = tasks.setdefault(name, Task(name, grid, instance, seed))
             if goal not in task.goals:
                 task.goals.append(goal)
+            task.rerun |= grid.setting in rerun
             asked.add((task.key(goal), grid.setting.label))
     if folder:
         _find_earlier(tasks, folder)
+    for task in tasks.values():
+        if task.earlier and task.earlier.attempt <= manifest.reruns.get(task.name, 0):
+            task.rerun = True
     # Seed by seed: a study that is cut short has then treated all strategies alike.
     order = {label: index for index, label in enumerate(instances)}
     return Plan(sorted(tasks.values(), key=lambda task: (order[task.grid.variant.label], task.seed)), asked)
@@ -130,7 +141,12 @@ def enrol(grids: Sequence[Grid], instances: dict[str, str], manifest: Manifest) 
         case = variant.case
         entry |= {"instance": instances[variant.label], "base": variant.base}
         entry |= {"sweep": scrubbed(case.sweep), "overrides": scrubbed(case.overrides)}
-        entry["entrants"][setting.label] = {"setting": setting.digest, "options": scrubbed(setting.options)}
+        entry["entrants"][setting.label] = {
+            "setting": setting.digest,
+            "options": setting.stored_options,
+            "given": setting.identity,
+            "code": setting.code.digest,
+        }
         manifest.strategies[setting.entrant.name] = setting.code.digest
     described = [*manifest.grids, *(grid.describe() for grid in grids)]
     manifest.grids = list({json.dumps(grid, sort_keys=True): grid for grid in described}.values())

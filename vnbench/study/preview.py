@@ -1,18 +1,19 @@
 """What a study would do, found without running or writing anything."""
 
-import contextlib
-import sys
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from vnbench.hooks import Plugins
 from vnbench.model import Scenario
+from vnbench.streams import diverted_prints
 from vnbench.study.design import Study
 from vnbench.study.folder import FORMAT, Manifest
 from vnbench.study.grids import Variant, resolve
 from vnbench.study.instances import instance_digest
 from vnbench.study.machine import cores
 from vnbench.study.plan import Task, identify, make_plan
+from vnbench.study.reruns import settings_to_rerun
 from vnbench.study.store import stored_manifest
 from vnbench.study.supervisor import grace
 
@@ -53,13 +54,19 @@ class Preview(NamedTuple):
 
 
 def preview(
-    study: Study, plugins: Plugins, out: Path | None, jobs: int | None, retry_failed: bool
+    study: Study,
+    plugins: Plugins,
+    out: Path | None,
+    jobs: int | None,
+    retry_failed: bool,
+    rerun: Sequence[str] = (),
 ) -> Preview:
     manifest = stored_manifest(out) if out else Manifest()
-    with contextlib.redirect_stdout(sys.stderr):
-        grids = resolve(study, plugins)
+    with diverted_prints():
+        grids = resolve(study, plugins, manifest)
+        again = settings_to_rerun(rerun, grids, plugins)
         instances = identify(grids, lambda variant: _digest(variant, manifest))
-    return Preview(make_plan(grids, instances, out).tasks, retry_failed, jobs or cores())
+    return Preview(make_plan(grids, instances, out, manifest, again).tasks, retry_failed, jobs or cores())
 
 
 def _digest(variant: Variant, manifest: Manifest) -> str:

@@ -9,7 +9,6 @@ from vnbench.study.folder import RUNS, instance_path, line_at
 from vnbench.study.instances import read_scenario
 from vnbench.study.plan import Task
 from vnbench.study.pools import Made
-from vnbench.study.privacy import scrubbed
 from vnbench.study.record import Run
 from vnbench.study.scoring import Scorer
 from vnbench.study.store import Store
@@ -45,7 +44,7 @@ class Recorder:
             scenario=grid.variant.label,
             strategy=grid.setting.entrant.name,
             label=grid.setting.label,
-            options=scrubbed(grid.setting.options),
+            options=grid.setting.stored_options,
             seed=task.seed,
             deterministic=grid.setting.declared.deterministic,
             time_limit=grid.limits.seconds,

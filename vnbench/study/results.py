@@ -2,6 +2,7 @@
 
 import contextlib
 import gc
+import logging
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -18,6 +19,8 @@ from vnbench.study.instances import read_scenario
 from vnbench.study.record import Run
 
 _EXECUTION = re.compile(rb'\{"execution": ?"([^"]+)"')
+
+log = logging.getLogger("vnbench")
 
 
 class Trace(NamedTuple):
@@ -75,6 +78,7 @@ def open_results(folder: str | Path) -> Results:
             attempts += 1
             if run.key not in latest or run.attempt > latest[run.key].attempt:
                 latest[run.key] = run
+        latest = _without_pending_reruns(latest, manifest)
         runs = [
             evidence.settled(_named(run, label, options))
             for run in latest.values()
@@ -97,10 +101,45 @@ def _current_names(manifest: Manifest) -> dict[tuple[str, str, str], list[tuple[
     """One setting can go by several labels, as `ga` and `ga[beta=1]` do. They share their runs."""
     names: dict[tuple[str, str, str], list[tuple[str, dict[str, Any]]]] = {}
     for scenario, entry in manifest.scenarios.items():
-        for label, entrant in entry["entrants"].items():
+        for label, entrant in _without_respellings(entry["entrants"]).items():
             place = scenario, entry["instance"], entrant["setting"]
             names.setdefault(place, []).append((label, entrant["options"]))
     return names
+
+
+def _without_respellings(entrants: dict[str, dict[str, Any]]) -> dict[str, dict[str, Any]]:
+    """Keep one label for each setting and set of given options.
+
+    An entry with no "given" is from before labels were stable. Its label may hold an address or a set in any
+    order, so that each resume added another. It yields to a stable label, or else to the first of its kind.
+    """
+
+    def spelt(label: str, entrant: dict[str, Any]) -> tuple[str, ...]:
+        given = [key for key in entrant["options"] if f"[{key}=" in label or f",{key}=" in label]
+        return entrant["setting"], *sorted(given)
+
+    seen = {spelt(label, entrant) for label, entrant in entrants.items() if "given" in entrant}
+    kept = {}
+    for label, entrant in entrants.items():
+        if "given" in entrant or spelt(label, entrant) not in seen:
+            seen.add(spelt(label, entrant))
+            kept[label] = entrant
+    return kept
+
+
+def _without_pending_reruns(latest: dict[str, Run], manifest: Manifest) -> dict[str, Run]:
+    """Leave out what an interrupted `--rerun` has yet to replace, so that no row mixes old and new runs."""
+    kept, pending = {}, set()
+    for key, run in latest.items():
+        if run.attempt > manifest.reruns.get(run.execution.partition(".")[0], 0):
+            kept[key] = run
+        else:
+            pending.add(run.label)
+    for label in sorted(pending):
+        log.warning(
+            "%s: its --rerun is unfinished, and its old runs are left out. Resume to finish it.", label
+        )
+    return kept
 
 
 def _named(run: Run, label: str, options: dict[str, Any]) -> Run:

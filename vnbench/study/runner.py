@@ -2,24 +2,27 @@
 
 import contextlib
 import logging
-import sys
-from collections import deque
+from collections import Counter, deque
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
 from vnbench.errors import InputError
 from vnbench.hooks import Plugins
+from vnbench.streams import diverted_prints
 from vnbench.study.comparison import Comparison
 from vnbench.study.design import Study
-from vnbench.study.grids import Grid, resolve
+from vnbench.study.folder import Manifest
+from vnbench.study.grids import Grid, Setting, resolve
 from vnbench.study.machine import cores
 from vnbench.study.plan import Plan, Task, enrol, identify, make_plan, stored_digest
 from vnbench.study.pools import InProcessPool, LocalPool, Pool
 from vnbench.study.privacy import scrubbed
+from vnbench.study.record import Run
 from vnbench.study.recorder import Recorder
+from vnbench.study.reruns import settings_to_rerun
 from vnbench.study.results import open_results
-from vnbench.study.store import Store
+from vnbench.study.store import Store, stored_manifest
 
 # Told how many runs are made, how many are due in all, and the labels of those under way.
 Watcher = Callable[[int, int, Sequence[str]], None]
@@ -35,6 +38,7 @@ def run_study(
     jobs: int | None = None,
     scheduler: Any = None,
     retry_failed: bool = False,
+    rerun: Sequence[str] = (),
     in_process: bool = False,
     command: str | None = None,
     watcher: Watcher | None = None,
@@ -45,13 +49,14 @@ def run_study(
             "--in-process makes one unsupervised run at a time. Drop --jobs, --scheduler and --memory-limit."
         )
     with contextlib.ExitStack() as stack:
-        with contextlib.redirect_stdout(sys.stderr):
-            grids = resolve(study, plugins)
+        with diverted_prints():
+            grids = resolve(study, plugins, stored_manifest(out) if out else Manifest())
+        again = settings_to_rerun(rerun, grids, plugins)
         pool = None if in_process else _check_workers(grids, scheduler, jobs, study.memory)
         if pool:
             stack.callback(pool.close)
         store = stack.enter_context(Store(out))
-        plan = _enter(grids, store, study.title, command)
+        plan = _enter(grids, again, store, study.title, command)
         due = [task for task in plan.tasks if task.is_due(retry_failed)]
         _announce(plan, due, retry_failed)
         if due and pool is None:
@@ -68,6 +73,7 @@ def run_study(
             log.info("Interrupted. Finished runs are kept: resume with --out %s", store.folder)
             raise
     results = open_results(store.folder)
+    _warn_of_runs_not_rerun(again, plan, results.runs)
     return Comparison([run for run in results.runs if (run.key, run.label) in plan.asked], results)
 
 
@@ -85,10 +91,12 @@ def _check_workers(
     return ClusterPool(scheduler, settings, jobs, memory)
 
 
-def _enter(grids: Sequence[Grid], store: Store, title: str | None, command: str | None) -> Plan:
+def _enter(
+    grids: Sequence[Grid], rerun: set[Setting], store: Store, title: str | None, command: str | None
+) -> Plan:
     """Builds what is missing, and only then changes which records are current."""
     manifest = store.manifest
-    with contextlib.redirect_stdout(sys.stderr):
+    with diverted_prints():
         instances = identify(
             grids, lambda variant: stored_digest(variant, manifest, store.folder, store.save_scenario)
         )
@@ -96,14 +104,31 @@ def _enter(grids: Sequence[Grid], store: Store, title: str | None, command: str 
     manifest.title = scrubbed(title) or manifest.title
     if command and command not in manifest.commands:
         manifest.commands.append(command)
+    plan = make_plan(grids, instances, store.folder, manifest, rerun)
+    # Stored before any run starts, so that a resume finishes a rerun that was interrupted.
+    manifest.reruns |= {task.name: task.earlier.attempt for task in plan.tasks if task.rerun and task.earlier}
     store.save_manifest()
-    return make_plan(grids, instances, store.folder)
+    return plan
+
+
+def _warn_of_runs_not_rerun(rerun: set[Setting], plan: Plan, runs: Sequence[Run]) -> None:
+    labels, tasks = {setting.label for setting in rerun}, {task.name for task in plan.tasks}
+    left = Counter(
+        run.label for run in runs if run.label in labels and run.execution.partition(".")[0] not in tasks
+    )
+    for label, count in left.items():
+        log.warning(
+            "%s keeps %s old run(s), whose scenarios, goals, seeds or limits were not asked for. "
+            "Ask for those too, to make them again.",
+            label,
+            f"{count:,}",
+        )
 
 
 def _announce(plan: Plan, due: Sequence[Task], retry_failed: bool) -> None:
     if done := len(plan.tasks) - len(due):
         log.info("%s of %s runs are already made.", f"{done:,}", f"{len(plan.tasks):,}")
-    failed = sum(task.earlier.failed for task in plan.tasks if task.earlier)
+    failed = sum(task.earlier.failed for task in plan.tasks if task.earlier and not task.rerun)
     if failed and not retry_failed:
         log.info("%s of them failed. They stand, unless you give --retry-failed.", f"{failed:,}")
 

@@ -14,9 +14,9 @@ from vnbench.model import Goal, Problem
 from vnbench.scenario import read_recipe
 from vnbench.slicing.evaluator import evaluator_for
 from vnbench.strategy.attempt import attempt
-from vnbench.strategy.entrants import entrants
 from vnbench.strategy.meter import Limits
 from vnbench.strategy.outcome import Outcome
+from vnbench.strategy.specs import parse_strategies
 
 FIRST_DRAW = 101
 RIVALS = {
@@ -50,8 +50,8 @@ def main():
     draws, evaluations = (1, 200) if given.small else (given.draws, given.evaluations)
     plugins = Plugins()
     everyone = [f"{name}[{rival}]" for name, rivals in RIVALS.items() for rival in ["", *rivals]]
-    field = entrants(given.strategies or ["random", *everyone], plugins)
-    (greedy,) = entrants("greedy", plugins)
+    field = parse_strategies(given.strategies or ["random", *everyone], plugins)
+    (greedy,) = parse_strategies("greedy", plugins)
     change = defaultdict(list)
     for case in given.cases:
         for seed in range(FIRST_DRAW, FIRST_DRAW + draws):

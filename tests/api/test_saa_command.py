@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from reference import brute_force, lp_satisfaction
-from vnbench.api.saa import Question, saa
+from vnbench.api.saa import SaaRequest, saa
 from vnbench.errors import InputError
 from vnbench.model import Goal
 from vnbench.report.document import write_report
@@ -51,7 +51,7 @@ def tiny(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def swept(tiny, tmp_path_factory):
-    question = Question(scenario=tiny, samples="2,4", points="5,10", replications="3")
+    question = SaaRequest(scenario=tiny, samples="2,4", points="5,10", replications="3")
     return saa(question, tmp_path_factory.mktemp("out"), jobs=1)
 
 
@@ -99,7 +99,7 @@ def test_an_unproved_replication_gives_its_bound_or_zero_and_never_its_incumbent
     (plugin := tmp_path / "idle.py").write_text(IDLE)
     terms = {"samples": "2", "replications": "2", "select": "", "alpha": alpha}
     assessment, _ = saa(
-        Question(scenario=tiny, strategy="idle", plugin=(plugin,), **terms), tmp_path / "out", jobs=1
+        SaaRequest(scenario=tiny, strategy="idle", plugin=(plugin,), **terms), tmp_path / "out", jobs=1
     )
     [size] = assessment.sizes
     assert (size.bounds, size.proved, size.gap.mean) == ([bound] * 2, 0, float(alpha) - bound)
@@ -122,7 +122,7 @@ def test_an_unproved_replication_gives_its_bound_or_zero_and_never_its_incumbent
 )
 def test_bad_input_is_refused_before_a_folder_is_made(tiny, tmp_path, flags, complaint):
     with pytest.raises(InputError, match=complaint):
-        saa(Question(scenario=tiny, **flags), tmp_path / "out")
+        saa(SaaRequest(scenario=tiny, **flags), tmp_path / "out")
     assert not (tmp_path / "out").exists()
 
 
@@ -130,4 +130,4 @@ def test_samples_from_a_file_are_declined(tmp_path):
     (tmp_path / "train.csv").write_text("sample,x,y\n1,5,5\n")
     (tmp_path / "s.toml").write_text(SCENARIO.replace("samples = 2, points = 5", 'file = "train.csv"'))
     with pytest.raises(InputError, match="cannot be drawn again"):
-        saa(Question(scenario=str(tmp_path / "s.toml")), tmp_path / "out")
+        saa(SaaRequest(scenario=str(tmp_path / "s.toml")), tmp_path / "out")

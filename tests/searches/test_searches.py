@@ -9,8 +9,8 @@ from reference import all_selections, brute_force, random_instance, run
 from vnbench.hooks import Plugins
 from vnbench.model import Goal
 from vnbench.slicing.evaluator import evaluator_for
-from vnbench.strategy.entrants import entrants
 from vnbench.strategy.meter import Meter
+from vnbench.strategy.specs import parse_strategies
 
 SEARCHES = ["aco", "anneal", "deap-es", "deap-ga", "hill-climb", "pymoo-ga", "pymoo-nsga2", "pymoo-pso"]
 GOALS = [Goal("alpha", 12), Goal("target", 0.7), Goal("budget", 1.6)]
@@ -20,7 +20,7 @@ LARGE = random_instance(1, stations=40, points=40)
 
 
 def strategy(text):
-    (entrant,) = entrants(text, PLUGINS)
+    (entrant,) = parse_strategies(text, PLUGINS)
     return entrant.build(entrant.options)
 
 

@@ -11,8 +11,8 @@ import pytest
 from reference import random_instance
 from vnbench.hooks import Plugins
 from vnbench.model import Goal
-from vnbench.strategy.entrants import entrants
 from vnbench.strategy.meter import Limits
+from vnbench.strategy.specs import parse_strategies
 from vnbench.study import supervisor as supervision
 from vnbench.study.supervisor import Job, Supervisor
 
@@ -26,7 +26,7 @@ def supervisor():
 
 
 def job(text, seconds=30, **terms):
-    (entrant,) = entrants(text, Plugins([Path(__file__).with_name("probes.py")]))
+    (entrant,) = parse_strategies(text, Plugins([Path(__file__).with_name("probes.py")]))
     strategy = entrant.build(entrant.options)
     return Job(strategy, Goal("alpha", 10), 0, Limits(seconds), file=entrant.offered.file, **terms)
 

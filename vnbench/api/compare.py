@@ -10,9 +10,9 @@ from typing import Any
 from vnbench.api.request import Request
 from vnbench.report.progress import progress
 from vnbench.streams import silenced
+from vnbench.study.arguments import as_list, parse_count
 from vnbench.study.comparison import Comparison
 from vnbench.study.runner import run_study
-from vnbench.study.terms import listed, parse_count
 
 log = logging.getLogger("vnbench")
 
@@ -64,7 +64,7 @@ def compare(
                 jobs=None if jobs is None else parse_count(jobs, "jobs"),
                 scheduler=scheduler,
                 retry_failed=retry_failed,
-                rerun=[] if rerun is None else listed(rerun),
+                rerun=[] if rerun is None else as_list(rerun),
                 in_process=in_process,
                 command=request.command(design),
                 watcher=watcher,

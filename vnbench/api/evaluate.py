@@ -11,9 +11,9 @@ from vnbench.errors import InputError, suggest
 from vnbench.hooks import Plugins
 from vnbench.model import Goal, Scenario, Selection, Stations
 from vnbench.scenario import read_recipe
+from vnbench.study.arguments import as_list
 from vnbench.study.record import Score
 from vnbench.study.scoring import Scorer
-from vnbench.study.terms import listed
 from vnbench.units import NUMBER
 
 
@@ -37,7 +37,7 @@ class Evaluation:
 
 def load_scenario(source: str | Path, *, plugins: Any = None) -> Scenario:
     """Builds a bundled scenario or a TOML file. `plugins` are files that offer field or link models."""
-    return read_recipe(source, Plugins(listed(plugins or []))).build()
+    return read_recipe(source, Plugins(as_list(plugins or []))).build()
 
 
 def evaluate(
@@ -45,7 +45,7 @@ def evaluate(
 ) -> Evaluation:
     """Scores a selection: station ids as a list or as "s1,s7", or one true or false per station."""
     given = (
-        None if alpha is None else NUMBER.parse(listed(alpha)[0] if np.isscalar(alpha) else alpha, "alpha")
+        None if alpha is None else NUMBER.parse(as_list(alpha)[0] if np.isscalar(alpha) else alpha, "alpha")
     )
     if not isinstance(scenario, Scenario):
         scenario = load_scenario(scenario, plugins=plugins)
@@ -59,7 +59,7 @@ def _selection(select: Any, stations: Stations) -> Selection:
     wanted = (
         [name.strip() for name in select.split(",") if name.strip()]
         if isinstance(select, str)
-        else listed(select)
+        else as_list(select)
     )
     if wanted and all(isinstance(each, bool | np.bool_) for each in wanted):
         if len(wanted) != len(stations):

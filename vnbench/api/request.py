@@ -10,12 +10,12 @@ from typing import Any
 from vnbench.errors import InputError
 from vnbench.hooks import Plugins
 from vnbench.model import Goal, Scenario
-from vnbench.strategy.entrants import entrants
+from vnbench.strategy.specs import parse_strategies
+from vnbench.study.arguments import as_list, parse_count, parse_goals, parse_memory, parse_seeds
 from vnbench.study.design import Case, Entry, Study
 from vnbench.study.labels import label_of
 from vnbench.study.privacy import scrubbed, shown_path
 from vnbench.study.studyfile import StudyFile
-from vnbench.study.terms import listed, parse_count, parse_goals, parse_memory, parse_seeds
 from vnbench.units import parse_seconds
 
 
@@ -34,12 +34,12 @@ class Request:
     memory_limit: Any = None
 
     def resolve(self) -> tuple[Study, Plugins]:
-        files = listed(self.plugins or [])
+        files = as_list(self.plugins or [])
         if self.study is None:
             if self.strategies is None:
                 raise InputError("nothing to compare. Give --strategies, such as ga,sdep, or --study FILE.")
             plugins = Plugins(files)
-            entries = [Entry(entrant) for entrant in entrants(self.strategies, plugins)]
+            entries = [Entry(spec) for spec in parse_strategies(self.strategies, plugins)]
             return self._on_these_terms(Study([Case(source) for source in self._sources()], entries)), plugins
         if self.strategies is not None or self.scenario is not None:
             raise InputError(
@@ -55,19 +55,19 @@ class Request:
         in_python = isinstance(self.seeds, Sequence) and not isinstance(self.seeds, str)
         words: dict[str, list[Any]] = {}
         for key, value in given.items():
-            in_python |= any(not isinstance(each, str | int | float | PathLike) for each in listed(value))
+            in_python |= any(not isinstance(each, str | int | float | PathLike) for each in as_list(value))
             if key in ("study", "scenario", "plugins"):
                 words[key] = [
-                    each.name if isinstance(each, Scenario) else shown_path(each) for each in listed(value)
+                    each.name if isinstance(each, Scenario) else shown_path(each) for each in as_list(value)
                 ]
             elif key == "strategies" and (not isinstance(value, str) or scrubbed(value) != value):
-                words[key] = [label_of(entry.entrant).text for entry in study.entries]
+                words[key] = [label_of(entry.spec).text for entry in study.entries]
             else:
-                words[key] = scrubbed(listed(value))
+                words[key] = scrubbed(as_list(value))
         return _call(words, self.seeds) if in_python else _command_line(words)
 
     def _sources(self) -> list[str | Path | Scenario]:
-        sources = ["demo"] if self.scenario is None else listed(self.scenario)
+        sources = ["demo"] if self.scenario is None else as_list(self.scenario)
         if not sources or not all(isinstance(source, str | Path | Scenario) for source in sources):
             raise InputError(f"scenario is {self.scenario!r:.60}. Give names, paths or loaded scenarios.")
         return sources

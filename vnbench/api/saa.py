@@ -14,20 +14,20 @@ from vnbench.hooks import Plugins
 from vnbench.model import Goal
 from vnbench.report.progress import progress
 from vnbench.scenario import Recipe, read_recipe
-from vnbench.strategy.entrants import Entrant, entrants
 from vnbench.strategy.protocol import Declarations
+from vnbench.strategy.specs import StrategySpec, parse_strategies
+from vnbench.study.arguments import parse_count
 from vnbench.study.comparison import Comparison
 from vnbench.study.design import Entry, Study
 from vnbench.study.privacy import scrubbed, shown_path
 from vnbench.study.runner import run_study
-from vnbench.study.terms import parse_count
 from vnbench.units import NUMBER, parse_seconds, parse_share
 
 _MOST_REPLICATIONS = 1000
 
 
 @dataclass(frozen=True, kw_only=True)
-class Question:
+class SaaRequest:
     """The flags of `vnbench saa` that decide its answer, as they were typed."""
 
     scenario: str = "demo"
@@ -51,7 +51,7 @@ class Question:
 
 
 def saa(
-    question: Question, out: Path | None, *, jobs: int | None = None, scheduler: Any = None
+    question: SaaRequest, out: Path | None, *, jobs: int | None = None, scheduler: Any = None
 ) -> tuple[Assessment, Comparison]:
     """Solves the replications that `out` lacks, and stores the assessment beside them."""
     plugins = Plugins(list(question.plugin))
@@ -87,7 +87,7 @@ def saa(
     return assessment, solved
 
 
-def _plan(question: Question, recipe: Recipe, plugins: Plugins) -> Replications:
+def _plan(question: SaaRequest, recipe: Recipe, plugins: Plugins) -> Replications:
     if not recipe.can_redraw:
         raise InputError(
             f"scenario {recipe.name} reads its train samples from a file, so they cannot be drawn again. "
@@ -113,8 +113,8 @@ def _counts(text: str | None, where: str) -> list[Any]:
     return [] if text is None else sorted({parse_count(word, where) for word in text.split(",")})
 
 
-def _solver(text: str, recipe: Recipe, plugins: Plugins) -> Entrant:
-    solver, *others = entrants(text, plugins)
+def _solver(text: str, recipe: Recipe, plugins: Plugins) -> StrategySpec:
+    solver, *others = parse_strategies(text, plugins)
     if others:
         raise InputError(f"strategy is '{text}', which names {1 + len(others)}. Give one.")
     if not Declarations.of(solver.build(solver.options_for(recipe.name, recipe.strategy_options))).exact:

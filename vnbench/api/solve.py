@@ -16,18 +16,18 @@ from vnbench.model import Goal, Problem, Scenario
 from vnbench.model.goal import GoalKind
 from vnbench.report.progress import closing_gap
 from vnbench.slicing.evaluator import evaluator_for
-from vnbench.strategy.entrants import Entrant, entrants
 from vnbench.strategy.meter import Candidate, Event, Limits
 from vnbench.strategy.outcome import Ending, Outcome
 from vnbench.strategy.protocol import Declarations
+from vnbench.strategy.specs import StrategySpec, parse_strategies
 from vnbench.streams import is_quiet, silenced
+from vnbench.study.arguments import as_list, parse_count, parse_goals
 from vnbench.study.design import DEFAULT_SECONDS
 from vnbench.study.labels import label_of, stored_options
 from vnbench.study.record import Run
 from vnbench.study.relay import Relay
 from vnbench.study.scoring import score_outcome
 from vnbench.study.supervisor import Job
-from vnbench.study.terms import listed, parse_count, parse_goals
 from vnbench.units import parse_seconds
 
 log = logging.getLogger("vnbench")
@@ -57,7 +57,7 @@ def solve(
         goal = _given_goal({"alpha": alpha, "target": target, "budget": budget})
         seconds = None if time_limit is None else parse_seconds(time_limit, "time limit")
         seed = parse_count(seed, "seed", least=0)
-        team = entrants(_DEFAULT if strategy is None else strategy, Plugins(listed(plugins or [])))
+        team = parse_strategies(_DEFAULT if strategy is None else strategy, Plugins(as_list(plugins or [])))
         if strategy is not None and len(team) > 1:
             raise InputError(f"solve takes one strategy, not {len(team)}. Use compare for several.")
         if not isinstance(scenario, Scenario):
@@ -66,7 +66,7 @@ def solve(
             raise InputError(f"scenario {scenario.name} has no alpha. Give an alpha, a target or a budget.")
         goal = goal or Goal("alpha", scenario.alpha or 0)
         limits = Limits(seconds or scenario.time_limit or DEFAULT_SECONDS)
-        jobs = [_job(entrant, scenario, goal, seed, limits) for entrant in team]
+        jobs = [_job(spec, scenario, goal, seed, limits) for spec in team]
         if strategy is None:
             jobs[0] = replace(
                 jobs[0], limits=Limits(_heuristic_seconds(len(scenario.stations), limits.seconds))
@@ -79,7 +79,7 @@ def solve(
         options = stored_options(team[-1].options_for(scenario.name, scenario.strategy_options))
         run = replace(run, label=label_of(team[-1]).text, options=options)
         if strategy is None:
-            name = "+".join(entrant.name for entrant in team)
+            name = "+".join(spec.name for spec in team)
             run = replace(run, strategy=name, label=name, deterministic=False)
         _warn(run, outcome)
         if out is not None and run.selected is not None:
@@ -100,11 +100,11 @@ def _given_goal(given: dict[GoalKind, Any]) -> Goal | None:
     return goals[0] if goals else None
 
 
-def _job(entrant: Entrant, scenario: Scenario, goal: Goal, seed: int, limits: Limits) -> Job:
-    strategy = entrant.build(entrant.options_for(scenario.name, scenario.strategy_options))
+def _job(spec: StrategySpec, scenario: Scenario, goal: Goal, seed: int, limits: Limits) -> Job:
+    strategy = spec.build(spec.options_for(scenario.name, scenario.strategy_options))
     if goal.kind not in Declarations.of(strategy).goals:
-        raise InputError(f"strategy {entrant.label} takes no {goal.kind}. Name another strategy, or none.")
-    return Job(strategy, goal, seed, limits, file=entrant.offered.file)
+        raise InputError(f"strategy {spec.label} takes no {goal.kind}. Name another strategy, or none.")
+    return Job(strategy, goal, seed, limits, file=spec.offered.file)
 
 
 def _heuristic_seconds(stations: int, time_limit: float) -> float:

@@ -10,8 +10,8 @@ from rich.text import Text
 
 from vnbench.hooks import Offered, Plugins
 from vnbench.options import Option, options_of
-from vnbench.strategy.entrants import Entrant
 from vnbench.strategy.protocol import Declarations
+from vnbench.strategy.specs import StrategySpec
 
 
 def overview(plugins: Plugins) -> Table:
@@ -19,7 +19,7 @@ def overview(plugins: Plugins) -> Table:
     return _table(("strategy", "what it does"), rows)
 
 
-def details(entrant: Entrant) -> Group:
+def details(entrant: StrategySpec) -> Group:
     offered, options = entrant.offered, options_of(entrant.offered.cls)
     lines = [
         f"{entrant.name}: {_summary(offered)}",

@@ -11,7 +11,7 @@ from vnbench.authoring.trials import SHORT_SECONDS, Failed, Inconclusive, Trial,
 from vnbench.errors import InputError
 from vnbench.hooks import Plugins
 from vnbench.model import Goal, Instance
-from vnbench.strategy.entrants import Entrant, entrants
+from vnbench.strategy.specs import StrategySpec, parse_strategies
 from vnbench.study.supervisor import Supervisor
 
 SMALL = specimen(1)
@@ -30,13 +30,13 @@ class Verdict(NamedTuple):
     traceback: str | None = None
 
 
-def to_check(target: str, files: Sequence[Path]) -> list[Entrant]:
+def to_check(target: str, files: Sequence[Path]) -> list[StrategySpec]:
     """The strategies that `target` names, or all those of the file that it names."""
     if not target.endswith(".py"):
-        return entrants(target, Plugins(files))
+        return parse_strategies(target, Plugins(files))
     plugins = Plugins([*files, target])
     found = [
-        Entrant(name, offered, {})
+        StrategySpec(name, offered, {})
         for name, offered in plugins.strategies.items()
         if offered.file and offered.file.source == plugins.files[-1].source
     ]
@@ -45,7 +45,7 @@ def to_check(target: str, files: Sequence[Path]) -> list[Entrant]:
     return found
 
 
-def check(entrant: Entrant, supervisor: Supervisor, seconds: float = 10.0) -> Iterator[Verdict]:
+def check(entrant: StrategySpec, supervisor: Supervisor, seconds: float = 10.0) -> Iterator[Verdict]:
     trials = Trials(entrant, supervisor, seconds)
     for name, line in _LINES.items():
         try:

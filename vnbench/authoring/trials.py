@@ -8,10 +8,10 @@ import numpy as np
 
 from vnbench.model import Goal, Instance, Problem, Selection
 from vnbench.slicing.evaluator import evaluator_for
-from vnbench.strategy.entrants import Entrant
 from vnbench.strategy.meter import Limits
 from vnbench.strategy.outcome import Ending, Outcome
 from vnbench.strategy.protocol import Declarations
+from vnbench.strategy.specs import StrategySpec
 from vnbench.study.supervisor import Job, Supervisor
 
 EVALUATIONS = 120
@@ -76,7 +76,7 @@ class Trial:
 class Trials:
     """Runs one strategy, and remembers every run."""
 
-    def __init__(self, entrant: Entrant, supervisor: Supervisor, seconds: float) -> None:
+    def __init__(self, entrant: StrategySpec, supervisor: Supervisor, seconds: float) -> None:
         self._strategy = entrant.build(entrant.options)
         self._file, self._supervisor, self._seconds = entrant.offered.file, supervisor, seconds
         self.declared = Declarations.of(self._strategy)

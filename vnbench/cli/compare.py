@@ -89,8 +89,8 @@ def _list_runs(
 ) -> None:
     from vnbench.api.request import Request
     from vnbench.report.terminal import print_preview, terminal
+    from vnbench.study.arguments import parse_count
     from vnbench.study.preview import preview
-    from vnbench.study.terms import parse_count
 
     count = None if jobs is None else parse_count(jobs, "jobs")
     found = preview(*Request(**request).resolve(), out, count, retry_failed, rerun)

@@ -42,7 +42,7 @@ def saa(
     from vnbench.api import saa as api
     from vnbench.report.document import report_on
 
-    question = api.Question(
+    question = api.SaaRequest(
         scenario=scenario,
         alpha=alpha,
         select=select,

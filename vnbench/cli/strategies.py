@@ -15,7 +15,7 @@ def strategies(
 
     from vnbench.authoring.catalogue import details, overview
     from vnbench.hooks import Plugins
-    from vnbench.strategy.entrants import entrants
+    from vnbench.strategy.specs import parse_strategies
 
     plugins = Plugins(plugin or ())
-    Console().print(*(map(details, entrants(name, plugins)) if name else [overview(plugins)]))
+    Console().print(*(map(details, parse_strategies(name, plugins)) if name else [overview(plugins)]))

@@ -9,9 +9,9 @@ from rich.table import Table
 from rich.text import Text
 
 from vnbench.analysis.standings import Contest, Spread, Standing, contests, grouped
-from vnbench.study.plan import Task
 from vnbench.study.preview import Preview
 from vnbench.study.record import Run, Score
+from vnbench.study.tasks import Task
 
 _STYLES = {"optimal": "green", "killed": "red", "error": "red", "unsupported": "yellow"}
 _MESSAGES_A_STRATEGY = 3

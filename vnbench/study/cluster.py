@@ -15,9 +15,9 @@ from typing import Any, NamedTuple
 from vnbench.errors import InputError
 from vnbench.model import Goal
 from vnbench.strategy.meter import Limits
-from vnbench.study.grids import Setting
-from vnbench.study.plan import Task
+from vnbench.study.grids import ResolvedStrategy
 from vnbench.study.pools import WAIT_SECONDS, Made, parcel_of
+from vnbench.study.tasks import Task
 from vnbench.study.wire import Cargo, Parcel
 
 try:
@@ -44,14 +44,14 @@ class ClusterPool:
     """Gives each run to one checked worker with a free thread, so Dask neither moves nor repeats it."""
 
     def __init__(
-        self, scheduler: Any, settings: Sequence[Setting], jobs: int | None, memory: float | None
+        self, scheduler: Any, settings: Sequence[ResolvedStrategy], jobs: int | None, memory: float | None
     ) -> None:
         self._owns_client = isinstance(scheduler, str)
         self._client = _connect(scheduler)
         self._study = f"vnbench-{uuid.uuid4().hex}"
         self._jobs, self._memory = jobs, memory
         self._rehearsals = {
-            each.entrant.name: Parcel(each.code, each.packed, Goal("alpha", 0), 0, Limits(1))
+            each.spec.name: Parcel(each.code, each.packed, Goal("alpha", 0), 0, Limits(1))
             for each in settings
         }
         self._threads: dict[str, int] = {}  # by worker

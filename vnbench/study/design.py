@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from vnbench.model import Goal, Scenario
-from vnbench.strategy.entrants import Entrant
+from vnbench.strategy.specs import StrategySpec
 
 DEFAULT_SECONDS = 60.0
 DEFAULT_SEEDS = range(10)
@@ -36,7 +36,7 @@ class Case:
 class Entry:
     """`seeds` and `goals` replace the case's. `scenarios` and `kinds` of goal restrict where it runs."""
 
-    entrant: Entrant
+    spec: StrategySpec
     seeds: Sequence[int] | None = None
     goals: Sequence[Goal] | None = None
     scenarios: Sequence[str] | None = None

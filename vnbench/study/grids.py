@@ -12,9 +12,9 @@ from vnbench.hooks import Plugins
 from vnbench.model import Goal, Scenario
 from vnbench.options import options_of
 from vnbench.scenario import Recipe, read_recipe
-from vnbench.strategy.entrants import Entrant
 from vnbench.strategy.meter import Limits
 from vnbench.strategy.protocol import Declarations
+from vnbench.strategy.specs import StrategySpec
 from vnbench.study.code import Code, code_of, pack_strategy
 from vnbench.study.design import DEFAULT_SECONDS, MAX_RUNS, Case, Entry, Study
 from vnbench.study.fingerprint import Fingerprint, digest_of
@@ -25,23 +25,23 @@ from vnbench.study.privacy import scrubbed
 log = logging.getLogger("vnbench")
 
 
-class Setting:
+class ResolvedStrategy:
     """A strategy with a value for every option."""
 
-    def __init__(self, entrant: Entrant, options: Mapping[str, Any], code: Code, label: Label) -> None:
-        self.entrant, self.options, self.code = entrant, options, code
+    def __init__(self, spec: StrategySpec, options: Mapping[str, Any], code: Code, label: Label) -> None:
+        self.spec, self.options, self.code = spec, options, code
         self.label, self.identity = label.text, label.identity
         self.stored_options = stored_options(options) | label.options
-        strategy = entrant.build(options)
+        strategy = spec.build(options)
         self.declared = Declarations.of(strategy)
         self.values = {key: getattr(strategy, key) for key in sorted(options_of(type(strategy)))}
         # A default written as 1 and an option given as 1.0 are the same setting.
         plain = {k: int(v) if isinstance(v, float) and v.is_integer() else v for k, v in self.values.items()}
-        self.digest = digest_of(entrant.name, code.digest, Fingerprint("__main__", options=True).of(plain))
+        self.digest = digest_of(spec.name, code.digest, Fingerprint("__main__", options=True).of(plain))
 
     @cached_property
     def packed(self) -> bytes:
-        return pack_strategy(self.entrant.build(self.options), self.code)
+        return pack_strategy(self.spec.build(self.options), self.code)
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,11 +55,11 @@ class Variant:
 
 
 @dataclass(frozen=True, eq=False)
-class Grid:
+class RunGrid:
     """One strategy on one scenario, over some goals and seeds."""
 
     variant: Variant
-    setting: Setting
+    setting: ResolvedStrategy
     goals: Sequence[Goal]
     seeds: Sequence[int]
     limits: Limits
@@ -76,7 +76,7 @@ class Grid:
         }
 
 
-def resolve(study: Study, plugins: Plugins, manifest: Manifest) -> list[Grid]:
+def resolve(study: Study, plugins: Plugins, manifest: Manifest) -> list[RunGrid]:
     variants = [_variant(case, plugins) for case in study.cases]
     _check_names(variants, study.entries, plugins)
     settings, grids, size = _Settings(study.entries, manifest), [], 0
@@ -89,17 +89,17 @@ def resolve(study: Study, plugins: Plugins, manifest: Manifest) -> list[Grid]:
             if entry.scenarios is not None and _names(variant).isdisjoint(entry.scenarios):
                 continue
             if goals := _goals(variant, entry):
-                setting = settings.of(entry.entrant, variant)
+                setting = settings.of(entry.spec, variant)
                 seeds = [0] if setting.declared.deterministic else entry.seeds or case.seeds
-                grids.append(Grid(variant, setting, goals, seeds, limits))
+                grids.append(RunGrid(variant, setting, goals, seeds, limits))
                 size += len(goals) * len(seeds)
             if size > MAX_RUNS:
                 raise InputError(f"the study has over {MAX_RUNS:,} runs. Split it into smaller ones.")
     entered = {grid.setting.identity for grid in grids}
     for entry in study.entries:
-        if settings.labels[entry.entrant].identity not in entered:
+        if settings.labels[entry.spec].identity not in entered:
             raise InputError(
-                f"strategy {entry.entrant.label} has nothing to run: no scenario has a goal that it is "
+                f"strategy {entry.spec.label} has nothing to run: no scenario has a goal that it is "
                 "limited to. Add such a goal, or lift the limit."
             )
     return grids
@@ -109,18 +109,18 @@ class _Settings:
     """Reads each strategy's code once, and builds each setting once."""
 
     def __init__(self, entries: Sequence[Entry], manifest: Manifest) -> None:
-        offers = {entry.entrant.name: entry.entrant.offered for entry in entries}
+        offers = {entry.spec.name: entry.spec.offered for entry in entries}
         self._codes = {name: code_of(offered.cls, offered.file) for name, offered in offers.items()}
         digests = {name: code.digest for name, code in self._codes.items()}
-        self.labels = distinct_labels((entry.entrant for entry in entries), digests, manifest)
-        self._settings: dict[tuple[str, str], Setting] = {}
+        self.labels = distinct_labels((entry.spec for entry in entries), digests, manifest)
+        self._settings: dict[tuple[str, str], ResolvedStrategy] = {}
 
-    def of(self, entrant: Entrant, variant: Variant) -> Setting:
-        tables, label = variant.source.strategy_options, self.labels[entrant]
-        key = label.identity, repr(tables.get(entrant.name))
+    def of(self, spec: StrategySpec, variant: Variant) -> ResolvedStrategy:
+        tables, label = variant.source.strategy_options, self.labels[spec]
+        key = label.identity, repr(tables.get(spec.name))
         if key not in self._settings:
-            options = entrant.options_for(variant.label, tables)
-            self._settings[key] = Setting(entrant, options, self._codes[entrant.name], label)
+            options = spec.options_for(variant.label, tables)
+            self._settings[key] = ResolvedStrategy(spec, options, self._codes[spec.name], label)
         return self._settings[key]
 
 
@@ -164,7 +164,7 @@ def _check_names(variants: Sequence[Variant], entries: Sequence[Entry], plugins:
         for name in entry.scenarios or ():
             if name not in known:
                 raise InputError(
-                    f"strategy {entry.entrant.label}: the study has no scenario '{name}'. "
+                    f"strategy {entry.spec.label}: the study has no scenario '{name}'. "
                     f"{suggest(name, sorted(known))}"
                 )
     tables = {(variant.source.name, name) for variant in variants for name in variant.source.strategy_options}

@@ -13,8 +13,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from vnbench.strategy.entrants import Entrant
 from vnbench.strategy.option_text import option_text, plain_value
+from vnbench.strategy.specs import StrategySpec
 from vnbench.study.fingerprint import Fingerprint, digest_of
 from vnbench.study.folder import Manifest
 from vnbench.study.privacy import scrubbed, without_paths
@@ -30,32 +30,32 @@ class Label(NamedTuple):
     identity: str  # the digest of the name and the given values
 
 
-def label_of(entrant: Entrant, tag_all: bool = False) -> Label:
+def label_of(spec: StrategySpec, tag_all: bool = False) -> Label:
     """Label one strategy, with no regard to any other."""
-    texts = {key: _tagged_text(value, tag_all) for key, value in sorted(entrant.options.items())}
+    texts = {key: _tagged_text(value, tag_all) for key, value in sorted(spec.options.items())}
     options = ",".join(f"{key}={text}" for key, text in texts.items())
-    text = f"{entrant.name}[{options}]" if options else entrant.name
-    identity = digest_of(entrant.name, {key: _digest(value) for key, value in entrant.options.items()})
-    return Label(text, stored_options(entrant.options, tag_all), identity)
+    text = f"{spec.name}[{options}]" if options else spec.name
+    identity = digest_of(spec.name, {key: _digest(value) for key, value in spec.options.items()})
+    return Label(text, stored_options(spec.options, tag_all), identity)
 
 
 def distinct_labels(
-    entrants: Iterable[Entrant], codes: Mapping[str, str], manifest: Manifest
-) -> dict[Entrant, Label]:
+    specs: Iterable[StrategySpec], codes: Mapping[str, str], manifest: Manifest
+) -> dict[StrategySpec, Label]:
     """Label a study's strategies so that no two settings, here or in the folder, share a label.
 
     `codes` are the digests of their code, by name. A setting keeps the label that the folder has for it.
     """
-    labels = {entrant: label_of(entrant) for entrant in entrants}
+    labels = {spec: label_of(spec) for spec in specs}
     stored = _stored_identities(manifest, set(codes.values()))
     known = {identity: text for text, identity in stored.items()}
     claims = Counter(text for text, _ in {(label.text, label.identity) for label in labels.values()})
-    for entrant, label in labels.items():
+    for spec, label in labels.items():
         if known.get(label.identity) == label.text:
             continue
         if label.identity in known or label.text in stored or claims[label.text] > 1:
-            tagged = label_of(entrant, tag_all=True)
-            labels[entrant] = tagged._replace(text=known.get(label.identity, tagged.text))
+            tagged = label_of(spec, tag_all=True)
+            labels[spec] = tagged._replace(text=known.get(label.identity, tagged.text))
     return labels
 
 

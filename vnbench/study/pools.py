@@ -10,8 +10,8 @@ from vnbench.slicing.evaluator import evaluator_for
 from vnbench.strategy.attempt import attempt
 from vnbench.strategy.outcome import Outcome
 from vnbench.study.machine import environment
-from vnbench.study.plan import Task
 from vnbench.study.supervisor import Supervisor
+from vnbench.study.tasks import Task
 from vnbench.study.wire import Cargo, Parcel
 
 WAIT_SECONDS = 0.5
@@ -96,7 +96,7 @@ class InProcessPool:
         if cargo.name != self._cargo:
             self._cargo, self._evaluator = cargo.name, evaluator_for(cargo.unpack())
         setting, limits = task.grid.setting, task.grid.limits
-        strategy, problem = setting.entrant.build(setting.options), Problem(cargo.unpack(), task.goals[0])
+        strategy, problem = setting.spec.build(setting.options), Problem(cargo.unpack(), task.goals[0])
         outcome = Outcome(limits.seconds, notes={"in_process": True})
         attempt(strategy, problem, self._evaluator, task.seed, limits, outcome.hear, catch=False)
         self._made = Made(task, outcome, environment(setting.code.imports))

@@ -7,11 +7,11 @@ from typing import NamedTuple
 from vnbench.study.fingerprint import digest_of
 from vnbench.study.folder import RUNS, instance_path, line_at
 from vnbench.study.instances import read_scenario
-from vnbench.study.plan import Task
 from vnbench.study.pools import Made
 from vnbench.study.record import Run
 from vnbench.study.scoring import Scorer
 from vnbench.study.store import Store
+from vnbench.study.tasks import Task
 from vnbench.study.wire import Cargo
 
 # Runs are made scenario by scenario, so only a few instances are in use at any time.
@@ -21,7 +21,7 @@ _COMPLAINTS_A_STRATEGY = 5
 log = logging.getLogger("vnbench")
 
 
-class Loaded(NamedTuple):
+class LoadedInstance(NamedTuple):
     scorer: Scorer
     cargo: Cargo
 
@@ -35,14 +35,14 @@ class Recorder:
     def record(self, made: Made) -> list[Run]:
         task, outcome, _ = made
         grid, scorer = task.grid, self.load(task.instance).scorer
-        attempt = task.earlier.attempt + 1 if task.earlier else 1
+        attempt = task.last_attempt.attempt + 1 if task.last_attempt else 1
         # A new attempt replaces the last one at every α, whether or not all are asked for again.
-        goal, *others = dict.fromkeys([*task.goals, *(task.earlier.goals if task.earlier else ())])
+        goal, *others = dict.fromkeys([*task.goals, *(task.last_attempt.goals if task.last_attempt else ())])
         first = scorer.record(
             outcome,
             goal,
             scenario=grid.variant.label,
-            strategy=grid.setting.entrant.name,
+            strategy=grid.setting.spec.name,
             label=grid.setting.label,
             options=grid.setting.stored_options,
             seed=task.seed,
@@ -65,18 +65,20 @@ class Recorder:
 
     def extend(self, task: Task) -> None:
         """Scores a run that was made earlier at each α that is new."""
-        if task.earlier and (missing := [goal for goal in task.goals if goal not in task.earlier.goals]):
-            run = Run.from_dict(line_at(self._store.folder / RUNS, task.earlier.offset))
+        if task.last_attempt and (
+            missing := [goal for goal in task.goals if goal not in task.last_attempt.goals]
+        ):
+            run = Run.from_dict(line_at(self._store.folder / RUNS, task.last_attempt.offset))
             scorer = self.load(task.instance).scorer
             self._store.append([scorer.rescored(run, goal, task.key(goal)) for goal in missing])
 
-    def _load(self, digest: str) -> Loaded:
+    def _load(self, digest: str) -> LoadedInstance:
         scorer = Scorer(read_scenario(instance_path(self._store.folder, digest)))
         scorer.train.warm_up()  # fills numba's cache once, where each child would compile for itself
-        return Loaded(scorer, Cargo.of(scorer.scenario.instance, digest))
+        return LoadedInstance(scorer, Cargo.of(scorer.scenario.instance, digest))
 
     def _environment(self, made: Made) -> str:
-        offered = made.task.grid.setting.entrant.offered
+        offered = made.task.grid.setting.spec.offered
         facts = {**made.environment, "plugin": offered.plugin, "plugin_version": offered.version}
         name = digest_of(facts)[:12]
         if name not in self._store.manifest.environments:

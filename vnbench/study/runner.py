@@ -13,9 +13,8 @@ from vnbench.streams import diverted_prints
 from vnbench.study.comparison import Comparison
 from vnbench.study.design import Study
 from vnbench.study.folder import Manifest
-from vnbench.study.grids import Grid, Setting, resolve
+from vnbench.study.grids import ResolvedStrategy, RunGrid, resolve
 from vnbench.study.machine import cores
-from vnbench.study.plan import Plan, Task, enrol, identify, make_plan, stored_digest
 from vnbench.study.pools import InProcessPool, LocalPool, Pool
 from vnbench.study.privacy import scrubbed
 from vnbench.study.record import Run
@@ -23,6 +22,7 @@ from vnbench.study.recorder import Recorder
 from vnbench.study.reruns import settings_to_rerun
 from vnbench.study.results import open_results
 from vnbench.study.store import Store, stored_manifest
+from vnbench.study.tasks import Plan, Task, identify, make_plan, stored_digest, update_manifest
 
 # Told how many runs are made, how many are due in all, and the labels of those under way.
 Watcher = Callable[[int, int, Sequence[str]], None]
@@ -78,7 +78,7 @@ def run_study(
 
 
 def _check_workers(
-    grids: Sequence[Grid], scheduler: Any, jobs: int | None, memory: float | None
+    grids: Sequence[RunGrid], scheduler: Any, jobs: int | None, memory: float | None
 ) -> Pool | None:
     """Refuses strategies that no worker could be given. For a cluster, gives the pool."""
     settings = list(dict.fromkeys(grid.setting for grid in grids))
@@ -92,7 +92,11 @@ def _check_workers(
 
 
 def _enter(
-    grids: Sequence[Grid], rerun: set[Setting], store: Store, title: str | None, command: str | None
+    grids: Sequence[RunGrid],
+    rerun: set[ResolvedStrategy],
+    store: Store,
+    title: str | None,
+    command: str | None,
 ) -> Plan:
     """Builds what is missing, and only then changes which records are current."""
     manifest = store.manifest
@@ -100,18 +104,20 @@ def _enter(
         instances = identify(
             grids, lambda variant: stored_digest(variant, manifest, store.folder, store.save_scenario)
         )
-    enrol(grids, instances, manifest)
+    update_manifest(grids, instances, manifest)
     manifest.title = scrubbed(title) or manifest.title
     if command and command not in manifest.commands:
         manifest.commands.append(command)
     plan = make_plan(grids, instances, store.folder, manifest, rerun)
     # Stored before any run starts, so that a resume finishes a rerun that was interrupted.
-    manifest.reruns |= {task.name: task.earlier.attempt for task in plan.tasks if task.rerun and task.earlier}
+    manifest.reruns |= {
+        task.name: task.last_attempt.attempt for task in plan.tasks if task.rerun and task.last_attempt
+    }
     store.save_manifest()
     return plan
 
 
-def _warn_of_runs_not_rerun(rerun: set[Setting], plan: Plan, runs: Sequence[Run]) -> None:
+def _warn_of_runs_not_rerun(rerun: set[ResolvedStrategy], plan: Plan, runs: Sequence[Run]) -> None:
     labels, tasks = {setting.label for setting in rerun}, {task.name for task in plan.tasks}
     left = Counter(
         run.label for run in runs if run.label in labels and run.execution.partition(".")[0] not in tasks
@@ -128,7 +134,7 @@ def _warn_of_runs_not_rerun(rerun: set[Setting], plan: Plan, runs: Sequence[Run]
 def _announce(plan: Plan, due: Sequence[Task], retry_failed: bool) -> None:
     if done := len(plan.tasks) - len(due):
         log.info("%s of %s runs are already made.", f"{done:,}", f"{len(plan.tasks):,}")
-    failed = sum(task.earlier.failed for task in plan.tasks if task.earlier and not task.rerun)
+    failed = sum(task.last_attempt.failed for task in plan.tasks if task.last_attempt and not task.rerun)
     if failed and not retry_failed:
         log.info("%s of them failed. They stand, unless you give --retry-failed.", f"{failed:,}")
 

@@ -8,10 +8,10 @@ import numpy as np
 
 from vnbench.model import Goal, Scenario, Selection
 from vnbench.slicing.evaluator import Evaluator, evaluator_for
-from vnbench.strategy.entrants import Entrant
 from vnbench.strategy.meter import Candidate
 from vnbench.strategy.outcome import Outcome
 from vnbench.strategy.protocol import Declarations
+from vnbench.strategy.specs import StrategySpec
 from vnbench.study.bounds import Evidence, settle
 from vnbench.study.instances import instance_digest
 from vnbench.study.privacy import anonymous, scrubbed
@@ -127,7 +127,7 @@ class Scorer:
         return self._stations.id[selection].tolist()
 
 
-def score_outcome(scenario: Scenario, entrant: Entrant, job: Job, outcome: Outcome) -> Run:
+def score_outcome(scenario: Scenario, entrant: StrategySpec, job: Job, outcome: Outcome) -> Run:
     """The record of a run that belongs to no result folder."""
     run = Scorer(scenario).record(
         outcome,

@@ -11,9 +11,9 @@ from vnbench.errors import InputError, suggest
 from vnbench.hooks import Plugins
 from vnbench.model import Goal
 from vnbench.model.goal import GoalKind
-from vnbench.strategy.entrants import Entrant, entrants, grid
+from vnbench.strategy.specs import StrategySpec, expand_grid, parse_strategies
+from vnbench.study.arguments import as_list, parse_count, parse_goals, parse_memory, parse_seeds
 from vnbench.study.design import Case, Entry, Study
-from vnbench.study.terms import listed, parse_count, parse_goals, parse_memory, parse_seeds
 from vnbench.units import parse_seconds
 
 FORMAT = 1
@@ -68,7 +68,7 @@ class StudyFile:
 
     def _tables(self, key: str, main: str, known: Iterable[str]) -> Iterator[tuple[str, dict[str, Any]]]:
         """Plain text stands for a table with the main key alone."""
-        given = listed(self._document.get(key, []))
+        given = as_list(self._document.get(key, []))
         if not given:
             raise InputError(f'{self._where}: it has no {key}. Add a [[{key}]] table with {main} = "...".')
         for number, table in enumerate(given, 1):
@@ -83,7 +83,7 @@ class StudyFile:
     def _cases(self, table: dict[str, Any], common: dict[str, Any], where: str) -> Iterator[Case]:
         overrides = _dotted(table.get("set", {}), f"{where}: set")
         sweep = {
-            key: listed(each) for key, each in _dotted(table.get("sweep", {}), f"{where}: sweep").items()
+            key: as_list(each) for key, each in _dotted(table.get("sweep", {}), f"{where}: sweep").items()
         }
         size = math.prod(map(len, sweep.values()))
         if not 0 < size <= MAX_CASES:
@@ -104,19 +104,19 @@ def _entries(table: dict[str, Any], plugins: Plugins, where: str) -> list[Entry]
             raise InputError(f"{where}: goals: unknown goal '{kind}'. {suggest(kind, _GOALS.values())}")
     terms = _terms(table, where)
     return [
-        Entry(entrant, scenarios=only.get("scenarios"), kinds=only.get("goals"), **terms)
-        for entrant in _entrants(table, plugins, where)
+        Entry(spec, scenarios=only.get("scenarios"), kinds=only.get("goals"), **terms)
+        for spec in _entrants(table, plugins, where)
     ]
 
 
-def _entrants(table: dict[str, Any], plugins: Plugins, where: str) -> list[Entrant]:
+def _entrants(table: dict[str, Any], plugins: Plugins, where: str) -> list[StrategySpec]:
     options = _table(table.get("options", {}), f"{where}: options")
-    choices = {key: listed(values) for key, values in options.items()}
+    choices = {key: as_list(values) for key, values in options.items()}
     try:
         return [
-            entrant
-            for named in entrants(table["strategy"], plugins)
-            for entrant in grid(named.name, {k: [v] for k, v in named.options.items()} | choices, plugins)
+            spec
+            for named in parse_strategies(table["strategy"], plugins)
+            for spec in expand_grid(named.name, {k: [v] for k, v in named.options.items()} | choices, plugins)
         ]
     except InputError as error:
         raise InputError(f"{where}: {error}") from None
@@ -175,4 +175,4 @@ def _text(value: Any, where: str) -> str:
 
 
 def _texts(value: Any, where: str) -> list[str]:
-    return [_text(each, where) for each in listed(value)]
+    return [_text(each, where) for each in as_list(value)]

@@ -4,7 +4,7 @@ import pytest
 
 from vnbench import InputError
 from vnbench.hooks import Plugins
-from vnbench.strategy.entrants import entrants
+from vnbench.strategy.specs import parse_strategies
 
 
 @dataclass(frozen=True)
@@ -17,7 +17,7 @@ class Local:
 
 
 def labels(wanted):
-    return [entrant.label for entrant in entrants(wanted, Plugins())]
+    return [spec.label for spec in parse_strategies(wanted, Plugins())]
 
 
 def test_a_grid_gives_every_combination_in_order():
@@ -40,15 +40,15 @@ def test_a_label_reads_back_as_itself():
 
 
 def test_the_user_s_options_beat_the_scenario_s_which_beat_the_defaults():
-    (entrant,) = entrants("ga[beta=0.7]", Plugins())
-    ga = entrant.build(entrant.options_for("case", {"ga": {"beta": 2, "elite": 1}, "other": {"x": 1}}))
+    (spec,) = parse_strategies("ga[beta=0.7]", Plugins())
+    ga = spec.build(spec.options_for("case", {"ga": {"beta": 2, "elite": 1}, "other": {"x": 1}}))
     assert (ga.beta, ga.elite, ga.population) == (0.7, 1, 80)
 
 
 def test_a_mistake_in_the_scenario_s_table_names_the_table():
-    (entrant,) = entrants("ga", Plugins())
+    (spec,) = parse_strategies("ga", Plugins())
     with pytest.raises(InputError, match=r"scenario case: \[strategies\.ga\]: unknown option 'bta'"):
-        entrant.options_for("case", {"ga": {"bta": 2}})
+        spec.options_for("case", {"ga": {"bta": 2}})
 
 
 def test_classes_and_configured_strategies_mix_with_text():

@@ -19,7 +19,7 @@ _ENTRY = re.compile(r"\s*([^\[\],]*?)\s*(?:\[([^\[\]]*)\])?\s*(?:,|\Z)")
 
 
 @dataclass(frozen=True, eq=False)
-class Entrant:
+class StrategySpec:
     """A strategy, with the options that the user gave it."""
 
     name: str
@@ -40,25 +40,23 @@ class Entrant:
         return configure(self.offered.cls, options, f"strategy {self.label}")
 
 
-def entrants(wanted: Any, plugins: Plugins) -> list[Entrant]:
+def parse_strategies(wanted: Any, plugins: Plugins) -> list[StrategySpec]:
     """Takes text, a strategy class, a configured strategy, or a list of any of these."""
-    found: list[Entrant] = []
-    by_label: dict[str, list[Entrant]] = {}
+    found: list[StrategySpec] = []
+    by_label: dict[str, list[StrategySpec]] = {}
     for entry in wanted if isinstance(wanted, list | tuple) else [wanted]:
-        for entrant in (
-            _from_text(entry, plugins) if isinstance(entry, str) else [_from_object(entry, plugins)]
-        ):
-            namesakes = by_label.setdefault(entrant.label, [])
-            if not any(_same_options(entrant, other) for other in namesakes):
-                namesakes.append(entrant)
-                found.append(entrant)
+        for spec in _from_text(entry, plugins) if isinstance(entry, str) else [_from_object(entry, plugins)]:
+            namesakes = by_label.setdefault(spec.label, [])
+            if not any(_same_options(spec, other) for other in namesakes):
+                namesakes.append(spec)
+                found.append(spec)
     if not found:
         raise InputError("no strategy was named. Give some, such as ga,sdep.")
     return found
 
 
-def grid(name: str, choices: Mapping[str, Iterable[Any]], plugins: Plugins) -> list[Entrant]:
-    """One entrant for each combination of the options' values."""
+def expand_grid(name: str, choices: Mapping[str, Iterable[Any]], plugins: Plugins) -> list[StrategySpec]:
+    """One spec for each combination of the options' values."""
     if name not in plugins.strategies:
         raise InputError(
             f"unknown strategy '{name}'. {suggest(name, sorted(plugins.strategies))} "
@@ -73,13 +71,13 @@ def grid(name: str, choices: Mapping[str, Iterable[Any]], plugins: Plugins) -> l
     if not 0 < size <= MAX_GRID:
         raise InputError(f"strategy {name}: its grid has {size:,} settings. Give from 1 to {MAX_GRID:,}.")
     return [
-        Entrant(name, offered, dict(zip(values, chosen, strict=True)))
+        StrategySpec(name, offered, dict(zip(values, chosen, strict=True)))
         for chosen in itertools.product(*values.values())
     ]
 
 
-def _from_text(text: str, plugins: Plugins) -> list[Entrant]:
-    found: list[Entrant] = []
+def _from_text(text: str, plugins: Plugins) -> list[StrategySpec]:
+    found: list[StrategySpec] = []
     position, text = 0, text.strip()
     while position < len(text):
         entry = _ENTRY.match(text, position)
@@ -87,7 +85,7 @@ def _from_text(text: str, plugins: Plugins) -> list[Entrant]:
             raise InputError(
                 f"strategies: cannot read '{text[position:]}'. Write them like 'ga[beta=0.5|1],sdep'."
             )
-        found += grid(entry[1], _choices(entry[1], entry[2] or ""), plugins)
+        found += expand_grid(entry[1], _choices(entry[1], entry[2] or ""), plugins)
         position = entry.end()
     return found
 
@@ -106,11 +104,11 @@ def _choices(name: str, text: str) -> dict[str, list[str]]:
     return choices
 
 
-def _from_object(strategy: Any, plugins: Plugins) -> Entrant:
+def _from_object(strategy: Any, plugins: Plugins) -> StrategySpec:
     cls: Any = strategy if inspect.isclass(strategy) else type(strategy)
     offered = plugins.add("vnbench_strategies", Offered(cls, cls.__module__))
     if strategy is cls:
-        return Entrant(cls.name, offered, {})
+        return StrategySpec(cls.name, offered, {})
     options = options_of(cls)
     if not options and getattr(strategy, "__dict__", None):
         raise InputError(
@@ -122,10 +120,10 @@ def _from_object(strategy: Any, plugins: Plugins) -> Entrant:
         for key, option in options.items()
         if not _equal(getattr(strategy, key), option.default)
     }
-    return Entrant(cls.name, offered, parse_options(cls, changed, f"strategy {cls.name}"))
+    return StrategySpec(cls.name, offered, parse_options(cls, changed, f"strategy {cls.name}"))
 
 
-def _same_options(first: Entrant, second: Entrant) -> bool:
+def _same_options(first: StrategySpec, second: StrategySpec) -> bool:
     if first.options.keys() != second.options.keys():
         return False
     return all(_equal(value, second.options[key]) for key, value in first.options.items())

@@ -23,7 +23,7 @@ _MEMORY = Dimension("amount of memory", '"800 MB" or "4 GB"', _SIZES)
 _LEAST_MEMORY = 100e6
 
 
-def listed(value: Any) -> list[Any]:
+def as_list(value: Any) -> list[Any]:
     """One value or several, as a list of plain Python values."""
     several = isinstance(value, Iterable) and not isinstance(value, str | bytes | Mapping)
     values = list(value) if several else [value]
@@ -33,7 +33,7 @@ def listed(value: Any) -> list[Any]:
 
 
 def parse_goals(kind: GoalKind, given: Any, where: str) -> list[Goal]:
-    values = given.split(",") if isinstance(given, str) else listed(given)
+    values = given.split(",") if isinstance(given, str) else as_list(given)
     if not values:
         raise InputError(f"{where} is empty. Give at least one value.")
     parse = parse_share if kind == "target" else NUMBER.parse

@@ -11,14 +11,14 @@ from vnbench.errors import InputError
 from vnbench.model import Goal, Scenario
 from vnbench.study.fingerprint import digest_of
 from vnbench.study.folder import Manifest, instance_path, read_records
-from vnbench.study.grids import Grid, Setting, Variant
+from vnbench.study.grids import ResolvedStrategy, RunGrid, Variant
 from vnbench.study.instances import instance_digest
 from vnbench.study.privacy import scrubbed
 
 log = logging.getLogger("vnbench")
 
 
-class Earlier(NamedTuple):
+class LastAttempt(NamedTuple):
     """A task's latest attempt: where one of its records lies, and the goals that it was scored at."""
 
     attempt: int
@@ -32,18 +32,18 @@ class Task:
     """One call of a strategy. It runs with the first of its goals, and is scored at each."""
 
     name: str
-    grid: Grid
+    grid: RunGrid
     instance: str
     seed: int
     goals: list[Goal] = field(default_factory=list)
-    earlier: Earlier | None = None
+    last_attempt: LastAttempt | None = None
     rerun: bool = False  # whether `--rerun`, now or in an interrupted study, has set the last attempt aside
 
     def key(self, goal: Goal) -> str:
         return digest_of(self.name, goal.kind, goal.value)
 
     def is_due(self, retry_failed: bool) -> bool:
-        return self.earlier is None or self.rerun or (retry_failed and self.earlier.failed)
+        return self.last_attempt is None or self.rerun or (retry_failed and self.last_attempt.failed)
 
 
 class Plan(NamedTuple):
@@ -54,11 +54,11 @@ class Plan(NamedTuple):
 
 
 def make_plan(
-    grids: Sequence[Grid],
+    grids: Sequence[RunGrid],
     instances: dict[str, str],
     folder: Path | None,
     manifest: Manifest,
-    rerun: Collection[Setting],
+    rerun: Collection[ResolvedStrategy],
 ) -> Plan:
     tasks: dict[str, Task] = {}
     asked = set()
@@ -73,14 +73,14 @@ def make_plan(
     if folder:
         _find_earlier(tasks, folder)
     for task in tasks.values():
-        if task.earlier and task.earlier.attempt <= manifest.reruns.get(task.name, 0):
+        if task.last_attempt and task.last_attempt.attempt <= manifest.reruns.get(task.name, 0):
             task.rerun = True
     # Seed by seed: a study that is cut short has then treated all strategies alike.
     order = {label: index for index, label in enumerate(instances)}
     return Plan(sorted(tasks.values(), key=lambda task: (order[task.grid.variant.label], task.seed)), asked)
 
 
-def _calls(grid: Grid, instance: str) -> Iterator[tuple[str, int, Goal]]:
+def _calls(grid: RunGrid, instance: str) -> Iterator[tuple[str, int, Goal]]:
     terms = grid.variant.label, instance, grid.setting.digest, grid.limits.seconds, grid.limits.evaluations
     for goal in grid.goals:
         any_alpha = goal.kind == "alpha" and not grid.setting.declared.uses_alpha
@@ -91,13 +91,13 @@ def _calls(grid: Grid, instance: str) -> Iterator[tuple[str, int, Goal]]:
 def _find_earlier(tasks: dict[str, Task], folder: Path) -> None:
     for offset, run in read_records(folder):
         if task := tasks.get(run.execution.partition(".")[0]):
-            if task.earlier is None or run.attempt > task.earlier.attempt:
-                task.earlier = Earlier(run.attempt, run.failed, offset, (run.goal,))
-            elif run.attempt == task.earlier.attempt:
-                task.earlier = task.earlier._replace(goals=(*task.earlier.goals, run.goal))
+            if task.last_attempt is None or run.attempt > task.last_attempt.attempt:
+                task.last_attempt = LastAttempt(run.attempt, run.failed, offset, (run.goal,))
+            elif run.attempt == task.last_attempt.attempt:
+                task.last_attempt = task.last_attempt._replace(goals=(*task.last_attempt.goals, run.goal))
 
 
-def identify(grids: Sequence[Grid], digest: Callable[[Variant], str]) -> dict[str, str]:
+def identify(grids: Sequence[RunGrid], digest: Callable[[Variant], str]) -> dict[str, str]:
     """The digest of each scenario's instance, by label."""
     instances: dict[str, str] = {}
     for variant in dict.fromkeys(grid.variant for grid in grids):
@@ -123,7 +123,7 @@ def stored_digest(
     return digest
 
 
-def enrol(grids: Sequence[Grid], instances: dict[str, str], manifest: Manifest) -> None:
+def update_manifest(grids: Sequence[RunGrid], instances: dict[str, str], manifest: Manifest) -> None:
     """Makes these scenarios and settings the current ones, which supersedes any others of the same names."""
     settings: dict[tuple[str, str], str] = {}
     for grid in grids:
@@ -136,8 +136,8 @@ def enrol(grids: Sequence[Grid], instances: dict[str, str], manifest: Manifest) 
         entry = manifest.scenarios.setdefault(variant.label, {"instance": None, "entrants": {}})
         if entry["instance"] not in (None, instances[variant.label]):
             log.info("Scenario %s has changed: its earlier runs no longer count.", variant.label)
-        if manifest.strategies.get(setting.entrant.name) not in (None, setting.code.digest):
-            log.info("Strategy %s has changed: its earlier runs no longer count.", setting.entrant.name)
+        if manifest.strategies.get(setting.spec.name) not in (None, setting.code.digest):
+            log.info("Strategy %s has changed: its earlier runs no longer count.", setting.spec.name)
         case = variant.case
         entry |= {"instance": instances[variant.label], "base": variant.base}
         entry |= {"sweep": scrubbed(case.sweep), "overrides": scrubbed(case.overrides)}
@@ -147,6 +147,6 @@ def enrol(grids: Sequence[Grid], instances: dict[str, str], manifest: Manifest) 
             "given": setting.identity,
             "code": setting.code.digest,
         }
-        manifest.strategies[setting.entrant.name] = setting.code.digest
+        manifest.strategies[setting.spec.name] = setting.code.digest
     described = [*manifest.grids, *(grid.describe() for grid in grids)]
     manifest.grids = list({json.dumps(grid, sort_keys=True): grid for grid in described}.values())

@@ -12,17 +12,20 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from vnbench.errors import BudgetSpent, Unsupported
+from vnbench.errors import Unsupported
 from vnbench.model import Problem, Selection
 from vnbench.strategy.meter import Candidate, Event, Limits, Meter
 from vnbench.strategy.outcome import Ending
 from vnbench.strategy.protocol import Declarations, SelectionStrategy
 from vnbench.strategy.search import Search, as_selection
+from vnbench.strategy.sharing import OTHER_PROCESS
+from vnbench.strategy.watchdog import Interrupted, Watchdog, wraps_budget_spent
 
 if TYPE_CHECKING:
     from vnbench.slicing.evaluator import Evaluator
 
 _CORE = str(Path(__file__).parents[1]) + os.sep
+_LONGEST_MESSAGE = 2000
 
 
 def attempt(
@@ -36,51 +39,98 @@ def attempt(
     start: Selection | None = None,
     catch: bool = True,
 ) -> None:
-    """Runs a strategy and tells the listener all that happens, from "start" to "end".
+    """Run a strategy, and tell the listener all that happens, from "start" to "end".
 
-    Without `catch`, the strategy's exceptions pass through, for a debugger.
+    The listener gets one event at a time, and none after "end". Without `catch`, the strategy's exceptions
+    pass through, for a debugger.
     """
-    meter = Meter(problem, limits, listener)
-    cpu_started = _cpu_seconds()
+    run = _Attempt(Meter(problem, limits, listener), catch)
     try:
-        declared = Declarations.of(strategy)
-        if problem.goal.kind not in declared.goals:
-            raise Unsupported(f"it takes the goal {' or '.join(declared.goals)}, not {problem.goal.kind}")
-        getattr(strategy, "warm_up", lambda: None)()
-        evaluator.warm_up()
-        evaluator.restart()
-        # Some libraries draw from the global generators, which must not remember an earlier run.
-        random.seed(seed)
-        np.random.seed(seed % 2**32)
-        meter = Meter(problem, Limits(limits.seconds) if declared.exact else limits, listener)
-        cpu_started = _cpu_seconds()
-        meter.emit("start")
-        ending = _ending(strategy.select(problem, Search(meter, evaluator, seed, start)), meter)
-    except BudgetSpent:
-        ending = Ending("budget")
-    except Unsupported as reason:
-        ending = Ending("unsupported", message=str(reason) or "it gave no reason")
+        declared = _prepare(strategy, problem, evaluator, seed)
+        if declared.exact:
+            limits = Limits(limits.seconds)
+        # A new meter, so that the clock starts after the warm-up.
+        run = _Attempt(Meter(problem, limits, listener), catch)
+        run.meter.emit("start")
+        search = Search(run.meter, evaluator, seed, start)
+        run.returned(run.watchdog.call(lambda: strategy.select(problem, search)))
+    except Interrupted:
+        pass  # the watchdog has ended the run
     except (Exception, SystemExit) as error:
-        if not catch:
-            raise
-        ending = failure(error)
-    meter.emit("end", ending._replace(cpu_seconds=_cpu_seconds() - cpu_started))
+        run.raised(error)
+    finally:
+        run.meter.close()
 
 
 def failure(error: BaseException) -> Ending:
-    """An exception as an ending, with the author's frames and none of the framework's."""
+    """Return an exception as an ending, with the author's frames and none of the framework's."""
     report = traceback.TracebackException.from_exception(error)
     report.stack[:] = [frame for frame in report.stack if not frame.filename.startswith(_CORE)]
     message = f"{type(error).__name__}: {error}".removesuffix(": ")
-    return Ending("error", message=message[:2000], traceback="".join(report.format()))
+    return Ending("error", message=message[:_LONGEST_MESSAGE], traceback="".join(report.format()))
 
 
-def _ending(returned: object, meter: Meter) -> Ending:
-    try:
-        answer = Candidate.of(as_selection(returned, len(meter.problem.stations)))
-    except ValueError as error:
-        return Ending("error", message=f"select returned something invalid: {error}")
-    return Ending("budget" if meter.ran_out else "finished", answer)
+def _prepare(strategy: SelectionStrategy, problem: Problem, evaluator: Evaluator, seed: int) -> Declarations:
+    """Do all that comes before the clock starts."""
+    declared = Declarations.of(strategy)
+    if problem.goal.kind not in declared.goals:
+        raise Unsupported(f"it takes the goal {' or '.join(declared.goals)}, not {problem.goal.kind}")
+    if hasattr(strategy, "warm_up"):
+        strategy.warm_up()
+    evaluator.warm_up()
+    evaluator.restart()
+    # Some libraries draw from the global generators, which must not remember an earlier run.
+    random.seed(seed)
+    np.random.seed(seed % 2**32)
+    return declared
+
+
+class _Attempt:
+    """Turns the way in which `select` stopped into the run's "end" event."""
+
+    def __init__(self, meter: Meter, catch: bool) -> None:
+        self.meter = meter
+        self.watchdog = Watchdog(meter, lambda: self._end(Ending("budget")))
+        self._catch = catch
+        self._cpu_at_start = _cpu_seconds()
+
+    def returned(self, value: object) -> None:
+        try:
+            answer = self._answer(value)
+        except ValueError as error:
+            if self.watchdog.thread_ran_out:
+                self._end(Ending("budget"))
+            else:
+                self._end(Ending("error", message=f"select returned something invalid: {error}"))
+        else:
+            self._end(Ending("budget" if self.meter.ran_out else "finished", answer))
+
+    def raised(self, error: BaseException) -> None:
+        if isinstance(error, Unsupported):
+            self._end(Ending("unsupported", message=str(error) or "it gave no reason"))
+        elif wraps_budget_spent(error):
+            self._end(Ending("budget"))
+        elif self.watchdog.thread_ran_out:
+            # Most likely it missed that thread's results.
+            message = f"its budget ran out in a thread, and select then raised {failure(error).message}"
+            self._end(Ending("budget", message=message))
+        elif self._catch:
+            self._end(failure(error))
+        else:
+            raise error
+
+    def _answer(self, value: object) -> Candidate | None:
+        """Return what `select` returned, or None where an earlier selection is to stand."""
+        if value is not None:
+            return Candidate.of(as_selection(value, len(self.meter.problem.stations)))
+        if self.meter.offered is None and self.meter.best is None:
+            raise ValueError("None, with nothing offered or evaluated. Return a selection, or offer one.")
+        return None
+
+    def _end(self, ending: Ending) -> None:
+        if self.meter.guard.violated:
+            ending = Ending("error", message=OTHER_PROCESS, traceback=ending.traceback)
+        self.meter.end(ending._replace(cpu_seconds=_cpu_seconds() - self._cpu_at_start))
 
 
 def _cpu_seconds() -> float:

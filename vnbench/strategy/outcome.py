@@ -34,7 +34,8 @@ class Outcome:
     bounds: list[Event] = field(default_factory=list)
     front: list[Candidate] = field(default_factory=list)
     notes: dict[str, Any] = field(default_factory=dict)
-    # The lowest objective that the run evaluated, answer or not. It can refute a bound.
+    # The best selection that the run evaluated, answer or not, and the objective that it claims for it.
+    best: Candidate | None = None
     best_seen: float = math.inf
 
     @property
@@ -53,9 +54,9 @@ class Outcome:
         elif event.kind == "note":
             self.notes.update(event.content)
         elif event.kind == "best":
-            candidate, self.best_seen = event.content
+            self.best, self.best_seen = event.content
             if in_time and not (self.answers and self.answers[-1].kind == "offer"):
-                _append(self.answers, event._replace(content=candidate))
+                _append(self.answers, event._replace(content=self.best))
         elif event.kind == "offer" and in_time:
             _append(self.answers, event)
         elif event.kind == "bound" and in_time:

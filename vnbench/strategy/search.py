@@ -1,126 +1,257 @@
-"""The handle that a strategy works through."""
+"""`Search`: the handle through which a strategy evaluates selections and reports what it finds."""
 
 from __future__ import annotations
 
 import json
 import math
 import operator
-from collections.abc import Callable
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING, Self, TypeAlias, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from vnbench.model import Selection
+from vnbench.model import Floats, Selection
 from vnbench.strategy.meter import Candidate, Meter
+from vnbench.strategy.sharing import Reduced
 from vnbench.strategy.walk import Walk
 
 if TYPE_CHECKING:
     from vnbench.slicing.evaluator import Cuts, Evaluator
 
+_OneSelection: TypeAlias = "np.ndarray[tuple[int], np.dtype[np.generic]] | Sequence[float | np.bool_]"
+_SelectionRows: TypeAlias = "np.ndarray[tuple[int, int], np.dtype[np.generic]] | Sequence[_OneSelection]"
 
-def as_selection(z: Any, stations: int, *, or_rows: bool = False) -> Selection:
+# A solver's fractional answer may lie this far outside [0, 1].
+_LEVEL_TOLERANCE = 1e-5
+
+
+def as_selection(z: object, stations: int, *, or_rows: bool = False) -> Selection:
+    """Return `z` as a boolean array, or raise ValueError. With `or_rows`, it may hold a selection a row."""
     array = np.asarray(z)
-    if array.shape[-1:] != (stations,) or array.ndim > 1 + or_rows:
+    most_dimensions = 2 if or_rows else 1
+    if array.shape[-1:] != (stations,) or array.ndim > most_dimensions:
         got = f"shape {array.shape}" if array.ndim else f"{z!r:.60}"
         raise ValueError(f"a selection has one true or false per station, shape ({stations},); got {got}")
-    if array.dtype != np.bool_:
-        if array.dtype.kind not in "iuf" or not ((array == 0) | (array == 1)).all():
-            raise ValueError("a selection holds only true and false, or 0 and 1")
-        return array.astype(bool)
-    return array
+    if array.dtype == np.bool_:
+        return array
+    if array.dtype.kind not in "iuf" or not ((array == 0) | (array == 1)).all():
+        raise ValueError("a selection holds only true and false, or 0 and 1")
+    return array.astype(bool)
 
 
 class Search:
-    """One run's random numbers, budget and evaluator.
+    """One run's random numbers, budget and evaluator. vnbench makes it, and passes it to `select`.
 
-    `start` is a selection to begin from, where the caller has one, else None.
+    A selection has one true or false (or 1 or 0) for each station. Threads may share a search: their calls
+    take turns. A copy of it is the same search. Using it in another process ends the run as `error`.
+
+    Attributes:
+        rng: The run's seeded generator. Draw from nothing else, so that runs repeat.
+        start: A selection to begin from if the caller has one, else None.
     """
+
+    rng: np.random.Generator
+    start: Selection | None
 
     def __init__(self, meter: Meter, evaluator: Evaluator, seed: int, start: Selection | None) -> None:
         self.rng = np.random.default_rng(seed)
         self.start = start
         self._meter = meter
+        self._guard = meter.guard
         self._evaluator = evaluator
         self._stations = meter.problem.stations
-        self._offered: bytes | None = None
         self._bound = -math.inf
 
     @property
     def done(self) -> bool:
+        """Whether the time or the evaluations are gone."""
         return self._meter.done
 
     @property
     def seconds_left(self) -> float:
+        """The time until the limit. Give a solver less than this."""
         return self._meter.seconds_left
 
     @property
     def evaluations_left(self) -> float:
-        """Infinite where only time limits the run."""
+        """The evaluations that remain, which is infinite where only time limits the run."""
         return self._meter.evaluations_left
 
-    def evaluate(self, z: ArrayLike) -> Any:
-        """The train objective of a selection, or an array of them for a 2-D array. Each counts as one."""
+    @overload
+    def evaluate(self, z: _OneSelection) -> float: ...
+    @overload
+    def evaluate(self, z: _SelectionRows) -> Floats: ...
+    @overload
+    def evaluate(self, z: ArrayLike) -> float | Floats: ...
+    def evaluate(self, z: _OneSelection | _SelectionRows | ArrayLike) -> float | Floats:
+        """Return the train objective, which is to be minimised. Each selection counts as one evaluation.
+
+        Args:
+            z: A selection, or a 2-D array with one in each row.
+
+        Returns:
+            A number for a selection, and an array for rows.
+
+        Raises:
+            BudgetSpent: The time or the evaluations are gone. The rows before that still count.
+            ValueError: `z` has the wrong shape, or holds other values than true and false.
+        """
         return self._each(z, lambda row: self._score(row)[0])
 
-    def satisfaction(self, z: ArrayLike) -> Any:
-        """As `evaluate`, but gives the train satisfaction."""
+    @overload
+    def satisfaction(self, z: _OneSelection) -> float: ...
+    @overload
+    def satisfaction(self, z: _SelectionRows) -> Floats: ...
+    @overload
+    def satisfaction(self, z: ArrayLike) -> float | Floats: ...
+    def satisfaction(self, z: _OneSelection | _SelectionRows | ArrayLike) -> float | Floats:
+        """Return the share of the train demand that is served. Each selection counts as one evaluation.
+
+        Args:
+            z: A selection, or a 2-D array with one in each row.
+
+        Returns:
+            A number from 0 to 1 for a selection, and an array for rows.
+
+        Raises:
+            BudgetSpent: The time or the evaluations are gone. The rows before that still count.
+            ValueError: `z` has the wrong shape, or holds other values than true and false.
+        """
         return self._each(z, lambda row: self._score(row)[1])
 
     def walk(self, z: ArrayLike) -> Walk:
-        """A selection whose slicing is kept, so that moves from it are cheap. Counts as one."""
+        """Start a walk, whose moves are much cheaper than `evaluate`. Counts as one evaluation.
+
+        Args:
+            z: The selection to start from.
+
+        Returns:
+            A walk that stands at `z`.
+
+        Raises:
+            BudgetSpent: The time or the evaluations are gone.
+            ValueError: `z` is no selection.
+        """
         selection = as_selection(z, len(self._stations)).copy()
-        self._meter.count()
-        return Walk(self._meter, self._evaluator.kept(selection), selection)
+        with self._guard.lock:
+            self._meter.count()
+            return Walk(self._meter, self._evaluator, selection)
 
     def cuts(self, z: ArrayLike) -> Cuts:
-        """Linear upper bounds on each sample's part of satisfaction. Counts as one.
+        """Return linear upper bounds on each sample's part of satisfaction. Counts as one evaluation.
 
-        They are tight at a selection, and the strongest there are at a fractional `z`.
+        Args:
+            z: One number from 0 to 1 for each station. The bounds are tight at a selection, and the
+                strongest there are at a fractional `z`.
+
+        Returns:
+            Arrays `constant` and `slope`: sample `k` adds at most `constant[k] + slope[k] @ y` to the
+                satisfaction of any selection `y`.
+
+        Raises:
+            BudgetSpent: The time or the evaluations are gone.
+            ValueError: `z` has the wrong shape, or a value outside 0 to 1.
         """
         levels = np.asarray(z, dtype=float)
-        if levels.shape != (len(self._stations),) or not (np.abs(levels - 0.5) <= 0.5 + 1e-5).all():
+        in_range = (levels >= -_LEVEL_TOLERANCE) & (levels <= 1 + _LEVEL_TOLERANCE)
+        if levels.shape != (len(self._stations),) or not in_range.all():
             raise ValueError(f"cuts takes one number from 0 to 1 per station, shape ({len(self._stations)},)")
-        self._meter.count()
-        return self._evaluator.cuts(levels.clip(0, 1))
+        with self._guard.lock:
+            self._meter.count()
+            return self._evaluator.cuts(levels.clip(0, 1))
 
     def spend(self, n: int = 1) -> None:
-        """Counts `n` calls of the strategy's own surrogate, or raises if they do not all fit."""
+        """Count calls of the strategy's own surrogate as evaluations.
+
+        Args:
+            n: The number of calls.
+
+        Raises:
+            BudgetSpent: The time is gone, or not all `n` fit. None is then counted.
+            ValueError: `n` is negative.
+        """
         if operator.index(n) < 0:
             raise ValueError(f"spend takes a count of 0 or more; got {n}")
-        self._meter.count(int(n))
+        with self._guard.lock:
+            self._meter.count(int(n))
 
     def offer(self, z: ArrayLike) -> None:
-        """Gives the answer so far. The last one made in time stands if the run is cut short."""
+        """Give the answer so far. The last one made in time stands, unless `select` returns another.
+
+        Args:
+            z: A selection. It need not have been evaluated.
+
+        Raises:
+            ValueError: `z` is no selection.
+        """
         candidate = Candidate.of(as_selection(z, len(self._stations)))
-        if candidate.bits != self._offered:
-            self._offered = candidate.bits
-            best = self._meter.best
-            self._meter.emit("offer", best if best and best.bits == candidate.bits else candidate)
+        with self._guard.lock:
+            self._meter.offer(candidate)
 
     def offer_front(self, zs: ArrayLike) -> None:
-        """Gives trade-offs between cost and satisfaction, one a row, in place of any given before."""
+        """Give trade-offs between cost and satisfaction, in place of any given before.
+
+        Args:
+            zs: A 2-D array with one selection in each row.
+
+        Raises:
+            ValueError: A row is no selection.
+        """
         rows = np.atleast_2d(as_selection(zs, len(self._stations), or_rows=True))
-        self._meter.emit("front", list(dict.fromkeys(Candidate.of(row) for row in rows)))
+        distinct = list(dict.fromkeys(Candidate.of(row) for row in rows))
+        with self._guard.lock:
+            self._meter.emit("front", distinct)
 
     def prove(self, bound: float) -> None:
-        """Claims that no selection has a train objective below `bound`."""
+        """Claim a lower bound. It is dropped, with a warning, if any run finds a selection below it.
+
+        Args:
+            bound: A value that no selection's train objective is below. The highest one counts.
+
+        Raises:
+            ValueError: `bound` is NaN or plus infinity.
+        """
         if math.isnan(bound) or bound == math.inf:
             raise ValueError(f"a bound is a finite number; got {bound}")
-        if bound > self._bound:
-            self._bound = float(bound)
-            self._meter.emit("bound", self._bound)
+        with self._guard.lock:
+            if bound > self._bound:
+                self._bound = float(bound)
+                self._meter.emit("bound", self._bound)
 
-    def note(self, **facts: Any) -> None:
-        """Adds facts to the run's record. What JSON cannot hold is kept as text."""
-        text = json.dumps(facts, default=lambda fact: fact.tolist() if hasattr(fact, "tolist") else str(fact))
-        self._meter.emit("note", json.loads(text, parse_constant=str))
+    def note(self, **facts: object) -> None:
+        """Add facts to the `notes` of the run's record.
 
-    def _each(self, z: ArrayLike, score: Callable[[Selection], float]) -> Any:
+        Args:
+            **facts: Values by name. Arrays become lists, and what JSON cannot hold is kept as text.
+        """
+        plain = json.loads(json.dumps(facts, default=_list_or_text), parse_constant=str)
+        with self._guard.lock:
+            self._meter.emit("note", plain)
+
+    def __copy__(self) -> Self:
+        return self
+
+    def __deepcopy__(self, memo: dict[int, object]) -> Self:
+        return self
+
+    def __reduce__(self) -> Reduced:
+        return self._guard.reduce(Search, self.__copy__)
+
+    def _each(self, z: object, score: Callable[[Selection], float]) -> float | Floats:
         rows = as_selection(z, len(self._stations), or_rows=True)
-        return score(rows) if rows.ndim == 1 else np.array([score(row) for row in rows])
+        if rows.ndim == 1:
+            return score(rows)
+        return np.array([score(row) for row in rows])
 
     def _score(self, selection: Selection) -> tuple[float, float]:
-        self._meter.count()
-        satisfaction = self._evaluator.satisfaction(selection)
-        return self._meter.observe(selection, self._stations.cost_of(selection), satisfaction), satisfaction
+        """Count an evaluation, and return the objective and the satisfaction."""
+        with self._guard.lock:
+            self._meter.count()
+            satisfaction = self._evaluator.satisfaction(selection)
+            objective = self._meter.observe(selection, self._stations.cost_of(selection), satisfaction)
+        return objective, satisfaction
+
+
+def _list_or_text(fact: object) -> object:
+    return fact.tolist() if hasattr(fact, "tolist") else str(fact)

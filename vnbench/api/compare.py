@@ -9,6 +9,7 @@ from typing import Any
 
 from vnbench.api.request import Request
 from vnbench.report.progress import progress
+from vnbench.report.ranking import rankings
 from vnbench.streams import silenced
 from vnbench.study.arguments import as_list, parse_count
 from vnbench.study.comparison import Comparison
@@ -69,6 +70,7 @@ def compare(
                 command=request.command(design),
                 watcher=watcher,
             )
+        comparison = replace(comparison, _rankings=rankings)
         if not report:
             return comparison
         from vnbench.report.document import write_report

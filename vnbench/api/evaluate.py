@@ -12,12 +12,13 @@ from vnbench.hooks import Plugins
 from vnbench.model import Goal, Scenario, Selection, Stations
 from vnbench.scenario import read_recipe
 from vnbench.study.arguments import as_list
-from vnbench.study.record import Score
+from vnbench.study.display import Summary, lease, plain
+from vnbench.study.record import Score, satisfaction_in_words, score_rows
 from vnbench.study.scoring import Scorer
 from vnbench.units import NUMBER
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Evaluation:
     """Without an `alpha`, the scores' objective and loss are left out of `to_dict`, and are the cost here."""
 
@@ -33,6 +34,15 @@ class Evaluation:
         for score in filter(None, (record["train"], record["test"])) if self.alpha is None else ():
             score.update(objective=None, loss=None)
         return record
+
+    def __repr__(self) -> str:
+        figures = f"{lease(self.selected, self.cost)}; {satisfaction_in_words(self.train, self.test)}"
+        return f"<Evaluation on {plain(self.scenario)}: {figures}>"
+
+    def _repr_html_(self) -> str:
+        title = self.scenario if self.alpha is None else f"{self.scenario}, {Goal('alpha', self.alpha)}"
+        rows = score_rows(self.train, self.test, with_loss=self.alpha is not None)
+        return Summary(title, rows, [lease(self.selected, self.cost)]).html()
 
 
 def load_scenario(source: str | Path, *, plugins: Any = None) -> Scenario:

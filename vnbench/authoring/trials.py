@@ -59,18 +59,19 @@ class Trial:
     @property
     def figures(self) -> tuple[float, float]:
         """The answer's cost and satisfaction."""
-        answer = self.answer
-        return self.problem.stations.cost_of(answer), evaluator_for(self.problem.instance).satisfaction(
-            answer
-        )
+        return self._figures(self.answer)
 
     @property
     def best_known(self) -> float:
         """The optimum, by brute force, or on a larger instance the best that the run saw."""
         if len(self.problem.stations) <= _MOST_TO_ENUMERATE:
             return min(itertools.starmap(self.problem.objective, _all_figures(self.problem.instance)))
-        answered = self.outcome.answer is not None and self.ending.status != "killed"
-        return min(self.outcome.best_seen, self.problem.objective(*self.figures) if answered else np.inf)
+        found = [candidate for candidate in (self.outcome.best, self.outcome.answer) if candidate]
+        selections = [candidate.selection(len(self.problem.stations)) for candidate in found]
+        return min((self.problem.objective(*self._figures(z)) for z in selections), default=np.inf)
+
+    def _figures(self, z: Selection) -> tuple[float, float]:
+        return self.problem.stations.cost_of(z), evaluator_for(self.problem.instance).satisfaction(z)
 
 
 class Trials:

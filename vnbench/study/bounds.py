@@ -24,7 +24,12 @@ class Evidence:
     def add(self, run: Run) -> None:
         reached = [self._lowest.get((run.instance, run.goal), math.inf)]
         reached += [run.train.objective] if run.train else []
-        reached += [] if run.best_seen is None else [run.best_seen]
+        if run.scored_by and run.best_seen is not None:
+            reached.append(run.best_seen)
+        if not run.scored_by:
+            # Its `best_seen` came unchecked from the strategy's process, but the caller scored its front.
+            figures = [(point["cost"], point["train"]) for point in run.front]
+            reached += [run.goal.objective(*each, 1.0) for each in figures if run.goal.feasible(*each)]
         self._lowest[run.instance, run.goal] = min(reached)
 
     def settled(self, run: Run) -> Run:

@@ -1,13 +1,16 @@
 """What a study gives back to its caller."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from vnbench.study.display import Summary
 from vnbench.study.folder import FORMAT
 from vnbench.study.record import Run
 from vnbench.study.results import Results
+
+_MOST_CONTESTS_SHOWN = 10
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -17,6 +20,8 @@ class Comparison(Sequence[Run]):
     runs: list[Run]
     results: Results
     report: Path | None = None
+    # Ranking belongs to a higher layer, so `compare` supplies the function that does it.
+    _rankings: Callable[[Sequence[Run]], list[Summary]] | None = None
 
     @property
     def folder(self) -> Path:
@@ -36,4 +41,18 @@ class Comparison(Sequence[Run]):
         return len(self.runs)
 
     def __repr__(self) -> str:
-        return f"<Comparison of {len(self)} runs in {self.folder}>"
+        return "\n\n".join(summary.text() for summary in self._summaries())
+
+    def _repr_html_(self) -> str:
+        return "".join(summary.html() for summary in self._summaries())
+
+    def _summaries(self) -> list[Summary]:
+        tables = self._rankings(self.runs) if self._rankings else []
+        notes = []
+        if len(tables) > _MOST_CONTESTS_SHOWN:
+            notes.append(f"The first {_MOST_CONTESTS_SHOWN} of {len(tables):,} contests. The report has all.")
+        if self.results.version_warning:
+            notes.append(self.results.version_warning)
+        runs = "1 run" if len(self) == 1 else f"{len(self):,} runs"
+        heading = Summary(f"Comparison of {runs} in {self.folder}", notes=notes)
+        return [heading, *tables[:_MOST_CONTESTS_SHOWN]]

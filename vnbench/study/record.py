@@ -5,6 +5,7 @@ from typing import Any, Literal
 
 from vnbench.model import Goal
 from vnbench.strategy.outcome import Ended
+from vnbench.study.display import Summary, lease, percent, plain
 
 Status = Literal["optimal", "finished", "budget", "killed", "error", "unsupported"]
 FAILURES = ("killed", "error")
@@ -22,7 +23,7 @@ class Score:
     standard_error: float | None  # of satisfaction, over the samples; None with one sample
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(frozen=True, slots=True, kw_only=True, repr=False)
 class Run:
     scenario: str  # with any swept keys, as in "thesis-case1[seed=2]"
     alpha: float | None
@@ -61,6 +62,7 @@ class Run:
     code: str  # the digest of the strategy's code
     setting: str = ""  # the digest of that code with the value of every option
     environment: str  # names the versions and the processor
+    scored_by: str = ""  # vnbench's version and a digest of its scoring code; empty in older records
 
     @property
     def failed(self) -> bool:
@@ -84,6 +86,53 @@ class Run:
         """Leaves out keys that it does not know, which a later release may add within one format."""
         scores = {key: record[key] and Score(**_known(Score, record[key])) for key in ("train", "test")}
         return cls(**{**_known(cls, record), **scores, "goal": Goal(**record["goal"])})
+
+    def __repr__(self) -> str:
+        parts = [plain(self._title())]
+        if self.selected is not None and self.cost is not None and self.train:
+            parts += [lease(self.selected, self.cost), satisfaction_in_words(self.train, self.test)]
+        return f"<Run of {'; '.join(parts + [plain(remark) for remark in self._remarks()])}>"
+
+    def _repr_html_(self) -> str:
+        if self.selected is None or self.cost is None or self.train is None:
+            return Summary(self._title(), notes=self._remarks()).html()
+        rows = score_rows(self.train, self.test, with_loss=self.alpha is not None)
+        return Summary(self._title(), rows, [lease(self.selected, self.cost), *self._remarks()]).html()
+
+    def _title(self) -> str:
+        return f"{self.label} on {self.scenario}, {self.goal}, seed {self.seed}: {self.status}"
+
+    def _remarks(self) -> list[str]:
+        remarks = []
+        if self.train is None:
+            remarks.append("no answer")
+        elif not self.train.feasible:
+            remarks.append("misses the goal")
+        elif self.gap is not None and self.status != "optimal":
+            remarks.append(f"proven gap {100 * self.gap:.4g}%")
+        if self.message:
+            remarks.append(self.message)
+        return remarks
+
+
+def satisfaction_in_words(train: Score, test: Score | None) -> str:
+    """Return a phrase such as "satisfaction 97.10% on train, 95.32% on test"."""
+    words = f"satisfaction {percent(train.satisfaction)} on train"
+    if test:
+        words += f", {percent(test.satisfaction)} on test"
+    return words
+
+
+def score_rows(train: Score, test: Score | None, *, with_loss: bool) -> list[list[str]]:
+    """Return a selection's figures as the rows of a `Summary`, with a column for each set of samples."""
+    scores = {"train": train, "test": test} if test else {"train": train}
+    rows = [["", *scores], ["satisfaction", *(percent(score.satisfaction) for score in scores.values())]]
+    if with_loss:
+        rows.append(["loss", *(f"{score.loss:.6g}" for score in scores.values())])
+    if len(train.providers) > 1:
+        for name in train.providers:
+            rows.append([f"share of {name}", *(percent(score.providers[name]) for score in scores.values())])
+    return rows
 
 
 def _known(cls: Any, record: dict[str, Any]) -> dict[str, Any]:

@@ -17,6 +17,7 @@ from vnbench.study.bounds import Evidence
 from vnbench.study.folder import TRACES, Manifest, instance_path, line_at, lines, read_manifest, read_records
 from vnbench.study.instances import read_scenario
 from vnbench.study.record import Run
+from vnbench.study.versions import mixed_versions
 
 _EXECUTION = re.compile(rb'\{"execution": ?"([^"]+)"')
 
@@ -40,6 +41,11 @@ class Results:
     environments: dict[str, dict[str, Any]]
     commands: list[str]
     title: str | None
+
+    @property
+    def version_warning(self) -> str | None:
+        """What to tell the reader if different versions of vnbench scored the runs."""
+        return mixed_versions(self.runs, self.environments)
 
     def trace(self, run: Run) -> Trace:
         """A bound that was refuted, or proved for another goal, is left out."""
@@ -92,9 +98,12 @@ def open_results(folder: str | Path) -> Results:
     used = {run.environment for run in runs}
     environments = {name: facts for name, facts in sorted(manifest.environments.items()) if name in used}
     retried = attempts - len(latest)
-    return Results(
+    results = Results(
         folder, runs, len(superseded), retried, variants, environments, manifest.commands, manifest.title
     )
+    if warning := results.version_warning:
+        log.warning("%s", warning)
+    return results
 
 
 def _current_names(manifest: Manifest) -> dict[tuple[str, str, str], list[tuple[str, dict[str, Any]]]]:

@@ -17,6 +17,7 @@ from vnbench.study.instances import instance_digest
 from vnbench.study.privacy import anonymous, scrubbed
 from vnbench.study.record import Run, Score
 from vnbench.study.supervisor import Job
+from vnbench.study.versions import scoring_version
 
 _REMEMBERED = 1000
 
@@ -68,7 +69,7 @@ class Scorer:
             notes=anonymous(outcome.notes),
             front=sorted(map(self._front_point, outcome.front), key=lambda point: point["cost"]),
             claimed_bound=outcome.bound,
-            best_seen=outcome.best_seen if math.isfinite(outcome.best_seen) else None,
+            best_seen=self._best_seen(outcome, goal),
         )
         return self._scored(run)
 
@@ -77,22 +78,36 @@ class Scorer:
         return self._scored(replace(run, goal=goal, key=key, claimed_bound=None, best_seen=None))
 
     def trace(self, outcome: Outcome) -> dict[str, list[list[float]]]:
+        """Return the run's convergence. Each answer is scored here, whatever its event claims."""
         answers = []
+        self.train.restart()  # only once: each answer is near the last, which saves most of an LP's work
         for event in outcome.answers:
-            selection, satisfaction = self._selection(event.content), event.content.satisfaction
-            if satisfaction is None:
-                satisfaction = _satisfaction(self.train, selection)
+            selection = self._selection(event.content)
+            if event.content.bits in self._known:
+                satisfaction = self._known[event.content.bits][0].satisfaction
+            else:
+                satisfaction = min(1.0, float(self.train.satisfaction(selection)))
             cost = self._stations.cost_of(selection)
             answers.append([round(event.seconds, 6), event.evaluations, cost, satisfaction])
         bounds = [[round(event.seconds, 6), event.content] for event in outcome.bounds]
         return {"answers": answers, "bounds": bounds}
+
+    def _best_seen(self, outcome: Outcome, goal: Goal) -> float | None:
+        """Return the true objective of the selection that the run claims as its best."""
+        if outcome.best is None:
+            return None
+        selection = self._selection(outcome.best)
+        if outcome.answer and outcome.answer.bits == outcome.best.bits:
+            return self.score(selection, goal)[1].objective
+        cost = self._stations.cost_of(selection)
+        return goal.objective(cost, _satisfaction(self.train, selection), self._total_cost)
 
     def _scored(self, run: Run) -> Run:
         goal = run.goal
         reached = [goal.objective(point["cost"], point["train"], self._total_cost) for point in run.front]
         reached += [] if run.best_seen is None else [run.best_seen]
         alpha = goal.value if goal.kind == "alpha" else None
-        run = replace(run, alpha=alpha, best_seen=min(reached, default=None))
+        run = replace(run, alpha=alpha, best_seen=min(reached, default=None), scored_by=scoring_version())
         if run.selected is not None:
             selection = np.zeros(len(self._stations), dtype=bool)
             selection[[self._index[name] for name in run.selected]] = True

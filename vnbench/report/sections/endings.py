@@ -8,7 +8,7 @@ from vnbench.analysis.standings import grouped
 from vnbench.report.draft import Draft, Section
 from vnbench.report.material import Material
 from vnbench.report.tables import Column, Row, Table, count, counted, listed, tally, words
-from vnbench.report.text import shortened
+from vnbench.report.text import markdown, shortened
 from vnbench.study.record import Run
 
 _TROUBLES = ("error", "killed", "unsupported")
@@ -19,6 +19,8 @@ def write(material: Material, draft: Draft) -> Section:
     runs = executions(results.runs)
     statuses: dict[str, int] = dict(Counter(run.status for run in runs).most_common())
     section = Section("How the runs ended", blocks=[_census(material, len(runs), statuses)])
+    if results.version_warning:
+        section.findings.append(markdown(results.version_warning))
     if troubled := [run for run in runs if run.status in _TROUBLES]:
         counts = tally({status: statuses[status] for status in statuses if status in _TROUBLES})
         section.findings.append(

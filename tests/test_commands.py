@@ -63,17 +63,6 @@ def test_help_imports_nothing_heavy():
     assert subprocess.check_output([sys.executable, "-c", check], text=True).strip() == ""
 
 
-def test_links_between_the_pages_lead_somewhere():
-    pages = [*ROOT.glob("*.md"), *ROOT.glob("docs/*.md"), *ROOT.glob("reports/**/*.md")]
-    links = [
-        (page, target)
-        for page in pages
-        for target in re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text(encoding="utf-8"))
-    ]
-    assert len(links) > 30
-    assert [(page.name, target) for page, target in links if not (page.parent / target).exists()] == []
-
-
 @pytest.mark.parametrize("study", ["thesis", "leaderboard", "future-work"])
 def test_a_committed_study_passes_a_dry_run(study):
     arguments = ["compare", "--study", ROOT / "reports" / study / "study.toml", "--dry-run"]

@@ -37,7 +37,7 @@ class Sampler:
         return min(search.rng.random((self.tries, len(problem.stations))) < 0.2, key=search.evaluate)
 
 
-def timed(strategy: Sampler, scenario: str, out: Path, **terms):
+def timed(strategy: Sampler | str, scenario: str, out: Path, **terms):
     started = time.perf_counter()
     runs = vnbench.compare(strategy, scenario, out=out, report=False, **terms)
     return time.perf_counter() - started, runs
@@ -49,6 +49,22 @@ def overhead(folder: Path, count: int) -> None:
     seconds, runs = timed(Sampler(), "thesis-prelim", folder / "many", seeds=count, jobs=1)
     each = (seconds - sum(run.seconds for run in runs)) / count
     print(f"overhead: {1000 * each:.1f} ms each for {count:,} runs, with scoring and {fixed:.1f} s to start")
+
+
+def bundled_overhead(folder: Path, count: int) -> None:
+    """The difference between a short study and a longer one leaves out the start, with its imports."""
+    names = ["ga[max_generations=1]", "pymoo-nsga2", "deap-ga", "anneal", "lns", "benders", "sdep"]
+    for name in names:
+        spare = []
+        for size in (1, 1 + count):
+            terms = {"alpha": list(range(1, size + 1)), "seeds": 1}
+            if name.startswith("ga"):  # it runs once for all alphas
+                terms = {"seeds": size}
+            out = folder / f"{name}{size}"
+            seconds, runs = timed(name, "demo", out, max_evals=5, time_limit=0.02, jobs=1, **terms)
+            assert len({run.execution for run in runs}) == size and not runs.failed
+            spare.append(seconds - sum(run.seconds for run in runs))
+        print(f"overhead of {name}: {1000 * (spare[1] - spare[0]) / count:.1f} ms each for {count} runs")
 
 
 def speed_up(folder: Path, count: int) -> None:
@@ -114,6 +130,7 @@ def reopening(folder: Path, count: int) -> None:
 def main() -> None:
     parts = {
         "overhead": (overhead, 1000),
+        "bundled": (bundled_overhead, 100),
         "jobs": (speed_up, 200),
         "soak": (soak, 10_000),
         "records": (reopening, 100_000),

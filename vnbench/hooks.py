@@ -1,23 +1,22 @@
 """The pluggy specifications, and the loading of plugins."""
 
 import contextlib
-import hashlib
-import importlib.util
 import inspect
-import linecache
 import logging
-import sys
 import traceback
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from importlib.metadata import entry_points
 from pathlib import Path
-from types import ModuleType
 from typing import Any
 
 import pluggy
 
 from vnbench.errors import InputError, suggest
+from vnbench.loading import plugin_file
+from vnbench.loading.plugin_file import PluginFile
+from vnbench.loading.sources import texts_of
+from vnbench.options import type_hints
 from vnbench.streams import diverted_prints
 
 hookspec = pluggy.HookspecMarker("vnbench")
@@ -50,41 +49,6 @@ _KINDS = {
 
 
 @dataclass(frozen=True)
-class PluginFile:
-    """A one-file plugin. It carries its source, so a worker runs the same code without the file."""
-
-    path: Path
-    source: str
-
-    @classmethod
-    def read(cls, path: str | Path) -> "PluginFile":
-        try:
-            return cls(Path(path).resolve(), importlib.util.decode_source(Path(path).read_bytes()))
-        except OSError as error:
-            raise InputError(f"plugin {path}: {error.strerror}. Give the path of a Python file.") from None
-        except (SyntaxError, UnicodeDecodeError):
-            raise InputError(f"plugin {path}: this is not UTF-8 text. Save it as UTF-8.") from None
-
-    def load(self) -> ModuleType:
-        name = f"vnbench_file_{hashlib.sha256(self.source.encode()).hexdigest()[:16]}"
-        if name in sys.modules:
-            return sys.modules[name]
-        filename = str(self.path)
-        # Tracebacks show these lines even where the file is missing or has since been edited.
-        linecache.cache[filename] = (len(self.source), None, self.source.splitlines(True), filename)
-        if str(self.path.parent) not in sys.path:
-            sys.path.append(str(self.path.parent))
-        module = sys.modules[name] = ModuleType(name)
-        module.__file__ = filename
-        try:
-            exec(compile(self.source, filename, "exec"), vars(module))
-        except BaseException:
-            del sys.modules[name]
-            raise
-        return module
-
-
-@dataclass(frozen=True)
 class Offered:
     """A class, and the plugin that offers it: a distribution with its version, or a file."""
 
@@ -92,6 +56,10 @@ class Offered:
     plugin: str
     version: str | None = None
     file: PluginFile | None = None
+
+    def imports(self) -> contextlib.AbstractContextManager[None]:
+        """Return the context in which to run the class's code, where it can import the modules beside it."""
+        return self.file.scope.active() if self.file else contextlib.nullcontext()
 
 
 class Plugins:
@@ -108,14 +76,15 @@ class Plugins:
                 # A file that is given and also installed counts once.
                 if Path(getattr(module, "__file__", None) or "").resolve() not in given:
                     self._register(module, point.value, point.dist.version if point.dist else None, None)
-        for file in {file.source: file for file in self.files}.values():
+        for file in dict.fromkeys(self.files):
             with self._guarded(file.path.name):
-                if not self._register(file.load(), file.path.name, None, file):
-                    log.warning(
-                        "plugin %s offers nothing. Add a function vnbench_strategies() that returns a list "
-                        "of classes, marked with @vnbench.hookimpl.",
-                        file.path.name,
-                    )
+                self._register_file(file)
+            for path in file.hidden_siblings():
+                log.warning(
+                    "plugin %s does not get %s, since an installed module has that name. Rename it.",
+                    file.path.name,
+                    path.relative_to(file.path.parent),
+                )
 
     @property
     def strategies(self) -> dict[str, Offered]:
@@ -137,12 +106,26 @@ class Plugins:
                 f"plugin {offered.plugin}: {cls!r} is no {kind}. Give a class with a `name` and `{method}`."
             )
         earlier = self._offered[hook].setdefault(name, offered)
-        if earlier.cls is not cls:
+        if earlier.cls is not cls and not _are_copies(earlier, offered):
+            owner = earlier.plugin
+            if earlier.file and earlier.file != offered.file and owner == offered.plugin:
+                owner = str(earlier.file.path)
             raise InputError(
-                f"plugin {offered.plugin}: the {kind} name '{name}' is taken by plugin {earlier.plugin}. "
+                f"plugin {offered.plugin}: the {kind} name '{name}' is taken by plugin {owner}. "
                 "Rename one of them."
             )
         return earlier
+
+    def _register_file(self, file: PluginFile) -> None:
+        module = file.load()
+        with file.scope.active():
+            found = self._register(module, file.path.name, None, file)
+        if not found:
+            log.warning(
+                "plugin %s offers nothing. Add a function vnbench_strategies() that returns a list "
+                "of classes, marked with @vnbench.hookimpl.",
+                file.path.name,
+            )
 
     def _register(self, module: Any, plugin: str, version: str | None, file: PluginFile | None) -> bool:
         manager = pluggy.PluginManager("vnbench")
@@ -162,8 +145,11 @@ class Plugins:
         for hook in _KINDS:
             for classes in getattr(manager.hook, hook)():
                 for cls in [classes] if inspect.isclass(classes) else classes:
-                    self.add(hook, Offered(cls, plugin, version, file))
+                    offered = self.add(hook, Offered(cls, plugin, version, file))
                     found = True
+                    # Annotations are resolved through `sys.modules`, which holds this plugin's modules now.
+                    with contextlib.suppress(Exception):  # reported if the class is used
+                        type_hints(offered.cls)
         return found
 
     @contextlib.contextmanager
@@ -177,5 +163,16 @@ class Plugins:
         except (Exception, SystemExit) as error:
             self.failed.append(plugin)
             frame = traceback.extract_tb(error.__traceback__)[-1]
-            place = "" if frame.filename == __file__ else f" ({Path(frame.filename).name}:{frame.lineno})"
+            place = ""
+            if frame.filename not in (__file__, plugin_file.__file__):
+                place = f" ({Path(frame.filename).name}:{frame.lineno})"
             log.warning("plugin %s failed to load: %s: %s%s", plugin, type(error).__name__, error, place)
+
+
+def _are_copies(first: Offered, second: Offered) -> bool:
+    """Tell whether two classes come from copies of one plugin file, with the same modules beside each."""
+    if not (first.file and second.file) or first.file == second.file:
+        return False
+    if first.file.source != second.file.source:
+        return False
+    return texts_of(first.file.dependencies()[0]) == texts_of(second.file.dependencies()[0])

@@ -1,6 +1,7 @@
 """A plugin's options are its dataclass fields, parsed and checked by their types."""
 
 import dataclasses
+import functools
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -27,11 +28,17 @@ class Option:
         return " ".join(extra for extra in extras if isinstance(extra, str))
 
 
+@functools.lru_cache(maxsize=1024)
+def type_hints(cls: type) -> dict[str, Any]:
+    """Resolve a class's annotations once. Later, another plugin's module may have its module's name."""
+    return get_type_hints(cls, include_extras=True)
+
+
 def options_of(cls: type) -> dict[str, Option]:
     if not dataclasses.is_dataclass(cls):
         return {}
     try:
-        hints = get_type_hints(cls, include_extras=True)
+        hints = type_hints(cls)
     except NameError as error:
         raise InputError(
             f"{cls.__name__}: cannot resolve an option's type: {error}. Import it at the top of the module."

@@ -1,7 +1,6 @@
 import os
 import signal
 import socket
-import sys
 import threading
 from pathlib import Path
 
@@ -27,7 +26,6 @@ def test_a_cluster_gives_the_local_answers_without_the_callers_files(lab, client
     lab.edit("probes.py", "import vnbench\n", "import vnbench\nimport kept_beside\n")
     Path("kept_beside.py").write_text("")
     local = lab.compare("guess", seeds=8, max_evals=12, out="local")
-    del sys.modules["kept_beside"]
     make, scatter, sent = runner._make, client.scatter, []
 
     def make_without_files(*arguments):

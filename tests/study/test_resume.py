@@ -2,7 +2,6 @@ import json
 import random
 import resource
 import signal
-import sys
 import time
 from pathlib import Path
 
@@ -65,7 +64,6 @@ def test_an_edit_to_a_module_beside_a_plugin_counts_too(lab):
     for count in (1, 3):
         Path("beside.py").write_text(f"COUNT = {count}")
         costs += [run.cost for run in lab.compare("first", jobs=1)]
-    del sys.modules["beside"]
     assert costs == [1, 3]
 
 

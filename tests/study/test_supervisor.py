@@ -13,7 +13,7 @@ from vnbench.hooks import Plugins
 from vnbench.model import Goal
 from vnbench.strategy.meter import Limits
 from vnbench.strategy.specs import parse_strategies
-from vnbench.study import supervisor as supervision
+from vnbench.study import monitor
 from vnbench.study.supervisor import Job, Supervisor
 
 INSTANCE = random_instance(0)
@@ -55,12 +55,13 @@ def test_the_traceback_has_the_authors_lines_and_none_of_the_frameworks(supervis
     assert "attempt.py" not in traceback
 
 
-def test_a_worker_is_reused_and_remembers_nothing_of_the_last_run(supervisor):
+def test_a_run_cannot_change_the_instance_of_the_next(supervisor):
     before = supervisor.run(job("faulty[how=census]"), INSTANCE).notes
     vandal = supervisor.run(job("faulty[how=vandalise]"), INSTANCE)
     assert "WRITEABLE" in vandal.ending.message
-    assert supervisor.run(job("faulty[how=census]"), INSTANCE).notes == before
-    assert before["pid"] != os.getpid()
+    after = supervisor.run(job("faulty[how=census]"), INSTANCE).notes
+    assert len({before.pop("pid"), after.pop("pid"), os.getpid()}) == 3
+    assert after == before
 
 
 def test_a_hang_is_killed_with_all_it_started_and_keeps_its_offer(supervisor, lab):
@@ -72,7 +73,7 @@ def test_a_hang_is_killed_with_all_it_started_and_keeps_its_offer(supervisor, la
 
 
 @pytest.mark.parametrize("how", ["thread", "spawn"])
-def test_a_worker_that_leaves_something_running_is_replaced(supervisor, lab, how):
+def test_what_a_run_leaves_running_is_ended(supervisor, lab, how):
     outcome = supervisor.run(job(f"faulty[how={how}]"), INSTANCE)
     assert outcome.ending.status == "finished"
     lab.wait_until_gone(list(outcome.notes.values()))
@@ -89,7 +90,7 @@ def test_a_run_is_made_again_when_its_guard_is_stopped_from_outside(supervisor):
 
     def stop_the_guard_once(event):
         if event.kind == "start" and not stopped:
-            stopped.append(supervisor.start()._guard.pid)
+            stopped.append(supervisor.start().pid)
             os.kill(stopped[0], signal.SIGTERM)
 
     assert supervisor.run(job("guess[pause=0.5]"), INSTANCE, stop_the_guard_once).ending.status == "finished"
@@ -124,6 +125,6 @@ def test_warm_up_is_off_the_clock_but_cannot_hang_for_ever(supervisor, monkeypat
     start = np.arange(8) == 4
     outcome = supervisor.run(Job(Slow(1), Goal("alpha", 1), 0, Limits(0.5), start), INSTANCE)
     assert (outcome.ending.status, outcome.answer.selection(8).tolist()) == ("finished", start.tolist())
-    monkeypatch.setattr(supervision, "WARM_UP_SECONDS", 0.3)
+    monkeypatch.setattr(monitor, "WARM_UP_SECONDS", 0.3)
     ending = supervisor.run(Job(Slow(60), Goal("alpha", 1), 0, Limits(0.1)), INSTANCE).ending
     assert (ending.status, ending.message) == ("killed", "it took over 0.3 s to load and warm up")

@@ -21,6 +21,7 @@ class PluggedModel:
     model: Any
     source: str
     where: str
+    offered: Offered
 
     @classmethod
     def choose(cls, keys: Model, offered: Mapping[str, Offered], where: str) -> "PluggedModel":
@@ -31,7 +32,8 @@ class PluggedModel:
             )
         where = f"{where}: model '{keys.model}'"
         chosen = offered[keys.model]
-        return cls(configure(chosen.cls, keys.options, where), _source(chosen), where)
+        with chosen.imports():
+            return cls(configure(chosen.cls, keys.options, where), _source(chosen), where, chosen)
 
     @property
     def identity(self) -> list[Any]:
@@ -58,7 +60,7 @@ class PluggedModel:
 
     def _call(self, method: str, shape: tuple[int, ...], *arguments: Any) -> Floats:
         try:
-            with diverted_prints(), np.errstate(over="ignore"):
+            with self.offered.imports(), diverted_prints(), np.errstate(over="ignore"):
                 values = np.asarray(getattr(self.model, method)(*arguments), dtype=float)
         except (Exception, SystemExit) as error:
             raise InputError(
@@ -71,7 +73,8 @@ class PluggedModel:
 
 def _source(offered: Offered) -> str:
     if offered.file:
-        return offered.file.source
+        siblings, _ = offered.file.dependencies()
+        return offered.file.source + "".join(siblings[name].text for name in sorted(siblings))
     try:
         return inspect.getsource(sys.modules[offered.cls.__module__])
     except (OSError, TypeError, KeyError):

@@ -38,15 +38,16 @@ def attempt(
     *,
     start: Selection | None = None,
     catch: bool = True,
+    warm_up: Callable[[], None] | None = None,
 ) -> None:
     """Run a strategy, and tell the listener all that happens, from "start" to "end".
 
     The listener gets one event at a time, and none after "end". Without `catch`, the strategy's exceptions
-    pass through, for a debugger.
+    pass through, for a debugger. `warm_up` stands in for the strategy's own, if that has been called already.
     """
     run = _Attempt(Meter(problem, limits, listener), catch)
     try:
-        declared = _prepare(strategy, problem, evaluator, seed)
+        declared = _prepare(strategy, problem, evaluator, seed, warm_up)
         if declared.exact:
             limits = Limits(limits.seconds)
         # A new meter, so that the clock starts after the warm-up.
@@ -70,12 +71,20 @@ def failure(error: BaseException) -> Ending:
     return Ending("error", message=message[:_LONGEST_MESSAGE], traceback="".join(report.format()))
 
 
-def _prepare(strategy: SelectionStrategy, problem: Problem, evaluator: Evaluator, seed: int) -> Declarations:
+def _prepare(
+    strategy: SelectionStrategy,
+    problem: Problem,
+    evaluator: Evaluator,
+    seed: int,
+    warm_up: Callable[[], None] | None,
+) -> Declarations:
     """Do all that comes before the clock starts."""
     declared = Declarations.of(strategy)
     if problem.goal.kind not in declared.goals:
         raise Unsupported(f"it takes the goal {' or '.join(declared.goals)}, not {problem.goal.kind}")
-    if hasattr(strategy, "warm_up"):
+    if warm_up:
+        warm_up()
+    elif hasattr(strategy, "warm_up"):
         strategy.warm_up()
     evaluator.warm_up()
     evaluator.restart()

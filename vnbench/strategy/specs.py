@@ -37,7 +37,8 @@ class StrategySpec:
         return {**parse_options(self.offered.cls, tables.get(self.name, {}), where), **self.options}
 
     def build(self, options: Mapping[str, Any]) -> SelectionStrategy:
-        return configure(self.offered.cls, options, f"strategy {self.label}")
+        with self.offered.imports():
+            return configure(self.offered.cls, options, f"strategy {self.label}")
 
 
 def parse_strategies(wanted: Any, plugins: Plugins) -> list[StrategySpec]:

@@ -1,121 +1,125 @@
-"""A supervisor's hold on one worker process and its guard."""
+"""A supervisor's end of one worker process and its guard."""
 
 import contextlib
 import os
 import select
 import subprocess
 import sys
-from typing import Any, NamedTuple
-
-import psutil
+from typing import Any
 
 from vnbench.streams import QUIET_VARIABLE, is_quiet
-from vnbench.study.wire import Request, send, take_messages
+from vnbench.study.wire import Cargo, Parcel, Request, send, take_messages
 
-_THREAD_COUNTS = ("OMP", "OPENBLAS", "MKL", "BLIS", "NUMEXPR", "NUMBA")
+_THREADED_LIBRARIES = ("OMP", "OPENBLAS", "MKL", "BLIS", "NUMEXPR", "NUMBA")
 _EXIT_SECONDS = 30
+_READ_BYTES = 1 << 20
 
 
-class Exit(NamedTuple):
-    code: int
-    cpu_seconds: float
+class WorkerDied(Exception):
+    """The worker or its guard has gone."""
 
 
 class Child:
+    """Starts a worker, sends it requests and reads what comes back.
+
+    Runs write their events to one pipe, and the worker its replies to another. So a run that dies in the
+    middle of a message spoils neither the reply nor the next run.
+    """
+
     def __init__(self) -> None:
         their_requests, requests = os.pipe()
+        self._replies, their_replies = os.pipe()
         self._events, their_events = os.pipe()
+        their_pipes = (their_requests, their_replies, their_events)
         try:
             self._guard = subprocess.Popen(
-                [
-                    sys.executable,
-                    "-u",
-                    "-P",
-                    "-m",
-                    "vnbench.study.guard",
-                    f"{their_requests}",
-                    f"{their_events}",
-                ],
+                [sys.executable, "-u", "-P", "-m", f"{__package__}.guard", *map(str, their_pipes)],
                 stdin=subprocess.PIPE,
-                stdout=subprocess.PIPE,
-                pass_fds=(their_requests, their_events),
+                pass_fds=their_pipes,
+                stdout=subprocess.DEVNULL,
                 start_new_session=True,
                 env=_environment(),
             )
         finally:
-            os.close(their_requests)
-            os.close(their_events)
+            for pipe in their_pipes:
+                os.close(pipe)
         self._requests = os.fdopen(requests, "wb")
-        self._buffer = bytearray()
+        os.set_blocking(self._events, False)
         self._poll = select.poll()
         self._poll.register(self._events, select.POLLIN)
-        self._worker: psutil.Process | None = None
-        self.cargo: str | None = None  # names the instance that the worker holds
-        self.first_memory = 0  # what it held before its first run
+        self._poll.register(self._replies, select.POLLIN)
+        self._event_bytes = bytearray()
+        self._instance_name: str | None = None  # of the one that the worker holds
 
-    def ask(self, request: Request) -> None:
+    @property
+    def pid(self) -> int:
+        """The guard's process id."""
+        return self._guard.pid
+
+    def ask(self, parcel: Parcel, cargo: Cargo | None) -> None:
+        """Ask for a run, or without an instance for a rehearsal. The instance is sent only if it is new."""
+        request = Request(parcel, None, rehearsal=cargo is None)
+        if cargo and cargo.name != self._instance_name:
+            request = Request(parcel, cargo)
+            self._instance_name = cargo.name
+        self._event_bytes.clear()
         with contextlib.suppress(BrokenPipeError):  # the next read reports the death
             send(self._requests, request)
 
-    def read(self, seconds: float) -> list[Any] | None:
-        """The messages that arrive within this time, or None once no more can come."""
-        if not self._poll.poll(1000 * seconds):
-            return []
-        chunk = os.read(self._events, 1 << 20)
-        self._buffer += chunk
+    def read(self, seconds: float) -> list[Any]:
+        """Return the messages that arrive within this time. A reply comes after all of its run's events."""
+        ready = dict(self._poll.poll(1000 * seconds))
+        if self._replies not in ready:
+            self._read_events()
+            return self._take_events()
+        # A reply is short enough to be written in one piece.
+        replies = take_messages(bytearray(os.read(self._replies, _READ_BYTES)))
+        while self._read_events():
+            pass
+        events = self._take_events()
+        if not (events or replies):
+            raise WorkerDied
+        return events + replies
+
+    def stop(self) -> None:
+        """End the worker and whatever it has started."""
         try:
-            return take_messages(self._buffer) if chunk else None
-        except Exception:  # something else wrote to the pipe
-            return None
-
-    def own_memory(self) -> int:
-        """The worker's resident bytes."""
-        with contextlib.suppress(psutil.Error, IndexError):
-            self._worker = self._worker or psutil.Process(self._guard.pid).children()[0]
-            return self._worker.memory_info().rss
-        return 0
-
-    def memory_exceeds(self, limit: float) -> bool:
-        """Whether the worker and all that it started hold more. Pages that they share count once."""
-        with contextlib.suppress(psutil.Error):
-            tree = psutil.Process(self._guard.pid).children(recursive=True)
-            if sum(_memory(process, shared_once=False) for process in tree) > limit:
-                return len(tree) == 1 or sum(_memory(process, shared_once=True) for process in tree) > limit
-        return False
-
-    def wait(self, seconds: float) -> None:
-        """Gives a dying worker time to end by itself, so that its own exit code is the one reported."""
-        with contextlib.suppress(subprocess.TimeoutExpired):
-            self._guard.wait(seconds)
-
-    def stop(self) -> Exit | None:
-        """Kills whatever still runs. None if the guard was killed from outside."""
-        try:
-            report = self._guard.communicate(timeout=_EXIT_SECONDS)[0].split()
+            self._guard.communicate(timeout=_EXIT_SECONDS)
         except subprocess.TimeoutExpired:
             self._guard.kill()
             self._guard.wait()
-            report = []
         finally:
             os.close(self._events)
+            os.close(self._replies)
             with contextlib.suppress(OSError):
                 self._requests.close()
-        return Exit(int(report[-2]), float(report[-1])) if len(report) >= 2 else None
 
+    def _read_events(self) -> bool:
+        """Buffer what is waiting in the pipe of events, and tell whether anything was."""
+        try:
+            chunk = os.read(self._events, _READ_BYTES)
+        except BlockingIOError:
+            return False
+        self._event_bytes += chunk
+        return bool(chunk)
 
-def _memory(process: psutil.Process, shared_once: bool) -> int:
-    with contextlib.suppress(psutil.Error):
-        usage = process.memory_full_info() if shared_once else process.memory_info()
-        return getattr(usage, "pss", usage.rss)
-    return 0
+    def _take_events(self) -> list[Any]:
+        try:
+            return take_messages(self._event_bytes)
+        except Exception:  # something else wrote to the pipe
+            self._event_bytes.clear()
+            return []
 
 
 def _environment() -> dict[str, str]:
+    # A resource tracker warns as it removes what a strategy's pool has left, which here is its purpose.
+    warnings = [os.environ.get("PYTHONWARNINGS"), "ignore:resource_tracker"]
     return {
         **os.environ,
-        **{f"{library}_NUM_THREADS": "1" for library in _THREAD_COUNTS},
-        QUIET_VARIABLE: "1" if is_quiet() else "",
+        **{f"{library}_NUM_THREADS": "1" for library in _THREADED_LIBRARIES},
         "VECLIB_MAXIMUM_THREADS": "1",
+        QUIET_VARIABLE: "1" if is_quiet() else "",
         "PYTHONHASHSEED": "0",  # or the order of a set of station ids would differ from worker to worker
         "PYTHONPATH": os.pathsep.join(str(entry) or "." for entry in sys.path),
+        "PYTHONWARNINGS": ",".join(filter(None, warnings)),
     }

@@ -1,97 +1,70 @@
-"""The process that a supervisor starts. It forks the worker, and outlives it to kill all that it started.
+"""The process that a supervisor starts. It forks the worker, and outlives it to end all that it started.
 
 Standard input is a lifeline: it closes when the supervisor wants the worker gone, or when the supervisor
-is itself killed. The guard's last act is to print the worker's exit code and processor time.
+is itself killed. The arguments are the pipes for requests, replies and events.
 """
 
 import contextlib
-import ctypes
 import os
 import resource
 import select
+import shutil
 import signal
 import sys
-
-import psutil
+import tempfile
+from pathlib import Path
 
 from vnbench.streams import QUIET_VARIABLE
-
-_PR_SET_PDEATHSIG = 1
-_PR_SET_CHILD_SUBREAPER = 36
+from vnbench.study.processes import adopt_orphans, end_descendants, fork
 
 
 def main() -> None:
+    """Run the worker, and clean up after it."""
     pipes = [int(number) for number in sys.argv[1:]]
-    resource.setrlimit(resource.RLIMIT_CORE, (0, resource.getrlimit(resource.RLIMIT_CORE)[1]))
-    _prctl(_PR_SET_CHILD_SUBREAPER, 1)
-    caller, worker = os.getppid(), os.fork()
-    if worker == 0:
-        _become_worker(*pipes)
+    _, hard_limit = resource.getrlimit(resource.RLIMIT_CORE)
+    resource.setrlimit(resource.RLIMIT_CORE, (0, hard_limit))
+    adopt_orphans()
+    caller = os.getppid()
+    scratch = None
+    with contextlib.suppress(OSError):
+        scratch = Path(tempfile.mkdtemp(prefix="vnbench-"))
+    worker = fork(lambda: _become_worker(pipes, scratch))
     for pipe in pipes:
         os.close(pipe)
-    exit_code = _watch(worker, caller)
-    _sweep(worker)
-    usage = resource.getrusage(resource.RUSAGE_CHILDREN)
-    if exit_code is not None:
-        with contextlib.suppress(OSError):
-            os.write(1, f"{exit_code} {usage.ru_utime + usage.ru_stime}".encode())
+    _wait_for_end(worker, caller)
+    end_descendants(worker)
+    if scratch:
+        shutil.rmtree(scratch, ignore_errors=True)
     os._exit(0)
 
 
-def _become_worker(requests: int, events: int) -> None:
-    os.setpgid(0, 0)
-    _prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
-    _prctl(_PR_SET_CHILD_SUBREAPER, 1)
+def _become_worker(pipes: list[int], scratch: Path | None) -> None:
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     # Solvers print from C, and standard output is for results alone.
     os.dup2(os.open(os.devnull, os.O_WRONLY) if os.environ.get(QUIET_VARIABLE) else 2, 1)
-    os.set_inheritable(requests, False)
-    os.set_inheritable(events, False)
-    from vnbench.study.worker import serve
+    for pipe in pipes:
+        os.set_inheritable(pipe, False)
+    # Imported after the fork, so that the guard stays small.
+    from vnbench.study.worker import Worker
 
-    serve(os.fdopen(requests, "rb"), os.fdopen(events, "wb"))
-    os._exit(0)
+    requests, replies, events = pipes
+    Worker(os.fdopen(requests, "rb"), os.fdopen(replies, "wb"), os.fdopen(events, "wb"), scratch).serve()
 
 
-def _watch(worker: int, caller: int) -> int | None:
-    """Waits for the worker's exit code, or for the end of the lifeline. None if the guard is told to stop."""
-    woken, wake = os.pipe()
-    os.set_blocking(wake, False)
-    signal.set_wakeup_fd(wake)
+def _wait_for_end(worker: int, caller: int) -> None:
+    """Wait until the worker dies, the lifeline closes or the guard is told to stop."""
+    signals, signal_writer = os.pipe()
+    os.set_blocking(signal_writer, False)
+    signal.set_wakeup_fd(signal_writer)
     for number in (signal.SIGCHLD, signal.SIGTERM, signal.SIGINT, signal.SIGHUP):
         signal.signal(number, lambda *_: None)
-    while True:
-        ended, status = os.waitpid(worker, os.WNOHANG)
-        if ended:
-            return os.waitstatus_to_exitcode(status)
-        ready = select.select([0, woken], [], [], 1.0)[0]
+    while not os.waitpid(worker, os.WNOHANG)[0]:
+        ready, _, _ = select.select([0, signals], [], [], 1.0)
         # A fork of the caller may hold the lifeline open after the caller has died.
         if 0 in ready or os.getppid() != caller:
-            return -signal.SIGKILL
-        if ready and set(os.read(woken, 256)) != {signal.SIGCHLD}:
-            return None
-
-
-def _sweep(worker: int) -> None:
-    """On Linux orphans fall to the guard, so this also reaches those that left the worker's group."""
-    while True:
-        descendants = psutil.Process().children(recursive=True)
-        with contextlib.suppress(OSError):
-            os.killpg(worker, signal.SIGKILL)
-        for process in descendants:
-            with contextlib.suppress(psutil.Error):
-                process.kill()
-        try:
-            os.wait()
-            while os.waitpid(-1, os.WNOHANG)[0]:
-                pass
-        except ChildProcessError:
             return
-
-
-def _prctl(option: int, value: int) -> None:
-    if sys.platform == "linux":
-        ctypes.CDLL(None).prctl(option, *(ctypes.c_ulong(number) for number in (value, 0, 0, 0)))
+        if ready and set(os.read(signals, 256)) != {signal.SIGCHLD}:
+            return
 
 
 if __name__ == "__main__":

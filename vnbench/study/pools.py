@@ -1,10 +1,12 @@
 """Places to make runs on this machine."""
 
+import contextlib
 import queue
 import threading
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Any, NamedTuple, Protocol
 
+from vnbench.loading.export import exported
 from vnbench.model import Problem
 from vnbench.slicing.evaluator import evaluator_for
 from vnbench.strategy.attempt import attempt
@@ -98,7 +100,11 @@ class InProcessPool:
         setting, limits = task.grid.setting, task.grid.limits
         strategy, problem = setting.spec.build(setting.options), Problem(cargo.unpack(), task.goals[0])
         outcome = Outcome(limits.seconds, notes={"in_process": True})
-        attempt(strategy, problem, self._evaluator, task.seed, limits, outcome.hear, catch=False)
+        with contextlib.ExitStack() as stack:
+            if file := setting.code.file:
+                stack.enter_context(exported(file, setting.code.siblings))
+                stack.enter_context(file.scope.active())
+            attempt(strategy, problem, self._evaluator, task.seed, limits, outcome.hear, catch=False)
         self._made = Made(task, outcome, environment(setting.code.imports))
 
     def collect(self) -> Made | None:

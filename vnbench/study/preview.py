@@ -12,9 +12,9 @@ from vnbench.study.folder import FORMAT, Manifest
 from vnbench.study.grids import Variant, resolve
 from vnbench.study.instances import instance_digest
 from vnbench.study.machine import cores
+from vnbench.study.monitor import grace
 from vnbench.study.reruns import settings_to_rerun
 from vnbench.study.store import stored_manifest
-from vnbench.study.supervisor import grace
 from vnbench.study.tasks import Task, identify, make_plan
 
 

@@ -44,9 +44,27 @@ class Parcel:
 
 
 class Prepared(NamedTuple):
-    """The framework's own set-up is over: whatever goes wrong from here on is the strategy's doing."""
+    """Says that the framework's set-up is over: what goes wrong in process `pid` is the strategy's doing."""
 
-    same_code: bool  # whether the installed plugin is still the one that the run is recorded under
+    pid: int
+
+
+class CodeChanged(NamedTuple):
+    """Says that an installed plugin is no longer the one that the run would be recorded under."""
+
+    package: str
+
+
+class RunExit(NamedTuple):
+    """Says that all of a run's processes are gone. `cpu_seconds` is their sum."""
+
+    code: int
+    cpu_seconds: float
+    left_processes: bool  # whether any outlived the run's own
+
+
+class RunLost(NamedTuple):
+    """Says that the process from which the run was to be forked has died, so the run must be made again."""
 
 
 class Request(NamedTuple):

@@ -1,127 +1,138 @@
-"""The process in which strategies run. It is given train samples only."""
+"""The process that holds vnbench's own imports and kernels, and forks a template for each strategy.
 
-import importlib.abc
-import importlib.util
-import linecache
+It runs no plugin code, so every template starts from the same state. It is given train samples only.
+"""
+
+import contextlib
 import os
-import pickle
-import sys
-import threading
-import time
-from importlib.machinery import ModuleSpec
+import select
+from collections.abc import Hashable
+from dataclasses import dataclass
 from pathlib import Path
-from types import ModuleType
-from typing import IO, Any
+from typing import IO
 
-from vnbench.model import Problem
-from vnbench.slicing.evaluator import evaluator_for
-from vnbench.strategy.attempt import attempt, failure
-from vnbench.strategy.meter import Event
-from vnbench.strategy.outcome import Ending
-from vnbench.study.code import Code, Source, installed_code
-from vnbench.study.wire import Parcel, Prepared, Request, receive, send
+from vnbench.loading.sources import Source
+from vnbench.study.code import installed_sources, package_digest
+from vnbench.study.processes import end_descendants, fork, reaped_cpu_seconds, resident_bytes
+from vnbench.study.template import ReadyInstance, Template, template_key
+from vnbench.study.wire import Cargo, CodeChanged, Request, RunExit, RunLost, receive, send
 
-
-def serve(requests: IO[bytes], events: IO[bytes]) -> None:
-    """Answers each request with `Prepared`, the run's events, and whether the process is fit for another."""
-    worker = _Worker(events)
-    while request := receive(requests):
-        worker.handle(request)
+MOST_TEMPLATES = 64
+# What the templates may hold between them, beyond what they share with the worker.
+MOST_TEMPLATE_BYTES = 1e9
+_POLL_MILLISECONDS = 20
 
 
-class _Worker:
-    def __init__(self, events: IO[bytes]) -> None:
-        self._events = events
-        self._lock = threading.Lock()
-        self._pid = os.getpid()
-        self._siblings = _Siblings()
-        self._packages: dict[str, Code | None] = {}
-        sys.meta_path.insert(0, self._siblings)
+@dataclass
+class _TemplateProcess:
+    """The worker's end of a template."""
 
-    def handle(self, request: Request) -> None:
+    pid: int
+    requests: IO[bytes]
+    replies: IO[bytes]
+    instance_name: str | None
+    shared_bytes: int
+    own_bytes: int = 0
+    has_forked: bool = False
+
+    def close_pipes(self) -> None:
+        self.replies.close()
+        with contextlib.suppress(OSError):
+            self.requests.close()
+
+
+class Worker:
+    """Passes each request to the strategy's template, and replies once all the run's processes are gone."""
+
+    def __init__(
+        self, requests: IO[bytes], replies: IO[bytes], events: IO[bytes], scratch: Path | None
+    ) -> None:
+        self._requests, self._replies, self._events = requests, replies, events
+        self._scratch = scratch
+        self._templates: dict[Hashable, _TemplateProcess] = {}  # in the order of their last use
+        self._packed: Cargo | None = None
+        self._ready: ReadyInstance | None = None
+
+    def serve(self) -> None:
+        """Answer requests until their pipe closes."""
+        while request := receive(self._requests):
+            send(self._replies, self._handle(request))
+
+    def _handle(self, request: Request) -> RunExit | RunLost | CodeChanged:
         if request.cargo:
-            self._cargo = request.cargo
-            self._evaluator = evaluator_for(request.cargo.unpack())
-            self._evaluator.warm_up()
-        directory, threads = Path.cwd(), threading.active_count()
-        self._send(Prepared(self._has(request.parcel.code)))
-        self._latest = Event("start", 0.0, 0)
-        try:
-            self._run(request.parcel, request.rehearsal)
-        except BaseException as error:
-            self._hear(self._latest._replace(kind="end", content=failure(error)))
-        os.chdir(directory)
-        self._send(threading.active_count() <= threads and not _has_children())
+            self._packed, self._ready = request.cargo, None
+        code, key = request.parcel.code, template_key(request.parcel)
+        template = self._templates.pop(key, None)
+        if template is None:
+            sources = installed_sources(code)
+            if code.package and package_digest(code.package, sources) != code.digest:
+                return CodeChanged(code.package)
+            self._make_room()
+            template = self._fork_template(sources)
 
-    def _has(self, code: Code) -> bool:
-        if code.package is None:
-            return True
-        if code.package not in self._packages:
-            self._packages[code.package] = installed_code(code.package)
-        here = self._packages[code.package]
-        return here is not None and here.digest == code.digest
+        is_new_instance = self._packed is not None and self._packed.name != template.instance_name
+        with contextlib.suppress(BrokenPipeError):  # the wait reports the death
+            send(template.requests, request._replace(cargo=self._packed if is_new_instance else None))
+        template.instance_name = self._packed.name if self._packed else None
+        return self._wait_for_run(key, template)
 
-    def _run(self, parcel: Parcel, rehearsal: bool) -> None:
-        self._siblings.sources = parcel.code.siblings
-        for listing in parcel.code.listings:
-            _remember(listing)
-        if parcel.code.file:
-            parcel.code.file.load()
-        strategy = pickle.loads(parcel.strategy)
-        if rehearsal:
-            getattr(strategy, "warm_up", lambda: None)()
-            self._hear(Event("end", 0.0, 0, Ending("finished")))
-            return
-        # New objects for each run, so that it cannot leave anything on them for the next.
-        problem = Problem(self._cargo.unpack(), parcel.goal)
-        attempt(
-            strategy, problem, self._evaluator, parcel.seed, parcel.limits, self._hear, start=parcel.start
+    def _fork_template(self, sources: dict[str, Source]) -> _TemplateProcess:
+        if self._packed and self._ready is None:
+            self._ready = ReadyInstance(self._packed)
+        their_requests, our_requests = os.pipe()
+        our_replies, their_replies = os.pipe()
+
+        def become_template() -> None:
+            # A pipe reports its end only once every copy of the other end is closed.
+            os.close(our_requests)
+            os.close(our_replies)
+            self._requests.close()
+            self._replies.close()
+            for other in self._templates.values():
+                other.close_pipes()
+            template = Template(self._events, self._ready, sources, self._scratch)
+            self._packed = self._ready = None
+            template.serve(os.fdopen(their_requests, "rb"), os.fdopen(their_replies, "wb"))
+
+        pid = fork(become_template)
+        os.close(their_requests)
+        os.close(their_replies)
+        return _TemplateProcess(
+            pid,
+            os.fdopen(our_requests, "wb"),
+            os.fdopen(our_replies, "rb"),
+            instance_name=self._packed.name if self._packed else None,
+            shared_bytes=resident_bytes(pid),
         )
 
-    def _hear(self, event: Event) -> None:
-        if event.kind == "start":
-            times = os.times()
-            event = event._replace(content=time.process_time() + times.children_user + times.children_system)
-        self._latest = event
-        if os.getpid() == self._pid:
-            self._send(event)
-        elif event.kind == "end":  # a strategy forked, and its copy came back as well
-            os._exit(0)
+    def _wait_for_run(self, key: Hashable, template: _TemplateProcess) -> RunExit | RunLost:
+        """Wait for the template's reply, and keep the template. One that makes the run itself just exits."""
+        cpu_before = reaped_cpu_seconds()
+        poll = select.poll()
+        poll.register(template.replies, select.POLLIN)
+        while True:
+            is_readable = bool(poll.poll(_POLL_MILLISECONDS))
+            if is_readable and (reply := receive(template.replies)):
+                template.has_forked = True
+                template.own_bytes = resident_bytes(template.pid) - template.shared_bytes
+                self._templates[key] = template
+                return reply
+            # The pipe need not close when the template dies: a process that it forked may hold it open.
+            ended, status = os.waitpid(template.pid, 0 if is_readable else os.WNOHANG)
+            if ended:
+                break
+        template.close_pipes()
+        left_processes = end_descendants(template.pid, spared=[each.pid for each in self._templates.values()])
+        if template.has_forked:
+            return RunLost()
+        return RunExit(os.waitstatus_to_exitcode(status), reaped_cpu_seconds() - cpu_before, left_processes)
 
-    def _send(self, message: Any) -> None:
-        with self._lock:
-            send(self._events, message)
-
-
-class _Siblings(importlib.abc.MetaPathFinder, importlib.abc.Loader):
-    """Imports modules from the text that was sent, so that what runs is what the digest describes."""
-
-    def __init__(self) -> None:
-        self.sources: dict[str, Source] = {}
-
-    def find_spec(self, name: str, path: Any = None, target: Any = None) -> ModuleSpec | None:
-        if name not in self.sources:
-            return None
-        file = Path(self.sources[name].filename)
-        folders = [str(file.parent)] if file.name == "__init__.py" else None
-        return importlib.util.spec_from_file_location(
-            name, file, loader=self, submodule_search_locations=folders
-        )
-
-    def exec_module(self, module: ModuleType) -> None:
-        source = self.sources[module.__name__]
-        _remember(source)
-        exec(compile(source.text, source.filename, "exec"), vars(module))
-
-
-def _remember(source: Source) -> None:
-    linecache.cache[source.filename] = (len(source.text), None, source.text.splitlines(True), source.filename)
-
-
-def _has_children() -> bool:
-    try:
-        while os.waitpid(-1, os.WNOHANG)[0]:
-            pass
-    except ChildProcessError:
-        return False
-    return True
+    def _make_room(self) -> None:
+        """End the templates that were used last. A study cycles through them, so they are needed last."""
+        while (
+            len(self._templates) >= MOST_TEMPLATES
+            or sum(template.own_bytes for template in self._templates.values()) > MOST_TEMPLATE_BYTES
+        ):
+            _, template = self._templates.popitem()
+            template.close_pipes()
+            os.waitpid(template.pid, 0)

@@ -1,0 +1,156 @@
+"""Follows one run from outside: collects its events, and kills it when it breaks a limit."""
+
+import contextlib
+import math
+import signal
+import time
+from collections.abc import Callable
+
+import psutil
+
+from vnbench.errors import InputError
+from vnbench.strategy.meter import Event
+from vnbench.strategy.outcome import Ending, Outcome
+from vnbench.study.child import Child, WorkerDied
+from vnbench.study.processes import tree_memory_exceeds
+from vnbench.study.wire import CodeChanged, Parcel, Prepared, RunExit, RunLost
+
+WARM_UP_SECONDS = 120.0
+POLL_SECONDS = 0.1
+# How long the worker may take to reply once a run has been killed.
+_CLEAN_UP_SECONDS = 10.0
+
+Listener = Callable[[Event], None]
+
+
+class Abandoned(Exception):
+    """The run is no longer wanted."""
+
+
+def grace(time_limit: float) -> float:
+    """Return how long a run may overrun before it is killed."""
+    return max(2.0, 0.05 * time_limit)
+
+
+class RunMonitor:
+    """Folds what a worker sends about one run into `outcome`."""
+
+    def __init__(self, worker: Child, parcel: Parcel, listener: Listener | None) -> None:
+        self.outcome = Outcome(parcel.limits.seconds)
+        self.reached_strategy = False  # whether the framework's own set-up came to its end
+        self._worker, self._parcel, self._listener = worker, parcel, listener
+        self._warm_up_seconds = max(WARM_UP_SECONDS, parcel.limits.seconds)
+        self._process: psutil.Process | None = None
+        self._started: float | None = None
+        self._cpu_at_start = 0.0
+        self._deadline = math.inf
+        self._next_memory_check = time.monotonic() + POLL_SECONDS
+        self._kill_reason: str | None = None
+        self._killed_at = math.inf
+
+    def follow(self, abandoned: Callable[[], bool]) -> None:
+        """Wait until the run's processes are gone. A run that was lost is left without an ending.
+
+        Raises `WorkerDied` if the worker can make no further run, and `Abandoned` once `abandoned()` is true.
+        """
+        while True:
+            for message in self._worker.read(POLL_SECONDS):
+                if isinstance(message, RunExit):
+                    self._finish(message)
+                    return
+                if isinstance(message, RunLost):
+                    self._end_if_killed(cpu_seconds=0.0)
+                    return
+                self._handle(message)
+            if abandoned():
+                raise Abandoned
+            if self._kill_reason is None:
+                self._enforce_limits()
+            elif time.monotonic() > self._killed_at + _CLEAN_UP_SECONDS:
+                self._end_if_killed(cpu_seconds=0.0)
+                raise WorkerDied
+
+    def end(self, ending: Ending) -> None:
+        """End a run that could not say so itself."""
+        seconds = 0.0
+        if self._started is not None:
+            seconds = min(time.monotonic(), self._killed_at) - self._started
+        self._record(Event("end", seconds, self.outcome.evaluations, ending))
+
+    def _handle(self, message: CodeChanged | Prepared | Event) -> None:
+        if isinstance(message, CodeChanged):
+            raise InputError(
+                f"the plugin {message.package} changed while it was in use. "
+                "Run the command again, and its runs are made with the new code."
+            )
+        if isinstance(message, Prepared):
+            self._watch(message.pid)
+        else:
+            self._record(message)
+
+    def _watch(self, pid: int) -> None:
+        """Turn to the process that now runs the strategy's code: first its template, then the run's own."""
+        if not self.reached_strategy:
+            self.reached_strategy = True
+            self._deadline = time.monotonic() + self._warm_up_seconds
+        with contextlib.suppress(psutil.Error):
+            self._process = psutil.Process(pid)
+
+    def _record(self, event: Event) -> None:
+        if self.outcome.ending is not None:
+            return
+        if event.kind == "start":
+            limit = self._parcel.limits.seconds
+            self._started, self._cpu_at_start = time.monotonic(), event.content
+            self._deadline = self._started + limit + grace(limit)
+        self.outcome.hear(event)
+        if self._listener:
+            self._listener(event)
+
+    def _enforce_limits(self) -> None:
+        self._kill_reason = self._broken_limit()
+        if self._kill_reason is None:
+            return
+        self._killed_at = time.monotonic()
+        if self._process:
+            with contextlib.suppress(psutil.Error):
+                self._process.kill()
+
+    def _broken_limit(self) -> str | None:
+        now, limit, memory = time.monotonic(), self._parcel.limits.seconds, self._parcel.memory
+        if now > self._deadline:
+            if self._started is None:
+                return f"it took over {self._warm_up_seconds:g} s to load and warm up"
+            return f"it overran the time limit of {limit:g} s by more than {grace(limit):g} s"
+        if memory and self._process and now >= self._next_memory_check:
+            self._next_memory_check = now + POLL_SECONDS
+            if tree_memory_exceeds(self._process, memory):
+                return f"it went over the memory limit of {memory / 1e6:,.0f} MB"
+        return None
+
+    def _finish(self, ended: RunExit) -> None:
+        cpu_seconds = 0.0
+        if self._started is not None:
+            cpu_seconds = max(0.0, ended.cpu_seconds - self._cpu_at_start)
+        self._end_if_killed(cpu_seconds)
+        if self.outcome.ending is None:
+            if self.reached_strategy:
+                self.end(Ending("error", message=_describe_exit(ended.code), cpu_seconds=cpu_seconds))
+        elif ended.left_processes:
+            # The run's own figure lacks the processes that it did not wait for, such as joblib's.
+            self.outcome.ending = self.outcome.ending._replace(cpu_seconds=cpu_seconds)
+
+    def _end_if_killed(self, cpu_seconds: float) -> None:
+        if self._kill_reason:
+            self.end(Ending("killed", message=self._kill_reason, cpu_seconds=cpu_seconds))
+
+
+def _describe_exit(code: int) -> str:
+    if code >= 0:
+        return f"its process exited with status {code}"
+    if code == -signal.SIGKILL:
+        return "its process died of SIGKILL, perhaps for lack of memory"
+    try:
+        return f"its process died of {signal.Signals(-code).name}"
+    except ValueError:
+        return f"its process died of signal {-code}"

@@ -49,7 +49,7 @@ _KINDS = {
 
 
 @dataclass(frozen=True)
-class Offered:
+class RegisteredClass:
     """A class, and the plugin that offers it: a distribution with its version, or a file."""
 
     cls: type
@@ -66,7 +66,7 @@ class Plugins:
     """What the installed plugins and the given files offer, by name."""
 
     def __init__(self, files: Iterable[str | Path] = ()) -> None:
-        self._offered: dict[str, dict[str, Offered]] = {hook: {} for hook in _KINDS}
+        self._offered: dict[str, dict[str, RegisteredClass]] = {hook: {} for hook in _KINDS}
         self.files = [PluginFile.read(path) for path in files]
         self.failed: list[str] = []
         given = {file.path for file in self.files}
@@ -87,18 +87,18 @@ class Plugins:
                 )
 
     @property
-    def strategies(self) -> dict[str, Offered]:
+    def strategies(self) -> dict[str, RegisteredClass]:
         return self._offered["vnbench_strategies"]
 
     @property
-    def field_models(self) -> dict[str, Offered]:
+    def field_models(self) -> dict[str, RegisteredClass]:
         return self._offered["vnbench_field_models"]
 
     @property
-    def link_models(self) -> dict[str, Offered]:
+    def link_models(self) -> dict[str, RegisteredClass]:
         return self._offered["vnbench_link_models"]
 
-    def add(self, hook: str, offered: Offered) -> Offered:
+    def add(self, hook: str, offered: RegisteredClass) -> RegisteredClass:
         kind, method = _KINDS[hook]
         cls, name = offered.cls, getattr(offered.cls, "name", None)
         if not (inspect.isclass(cls) and isinstance(name, str) and name and hasattr(cls, method)):
@@ -145,7 +145,7 @@ class Plugins:
         for hook in _KINDS:
             for classes in getattr(manager.hook, hook)():
                 for cls in [classes] if inspect.isclass(classes) else classes:
-                    offered = self.add(hook, Offered(cls, plugin, version, file))
+                    offered = self.add(hook, RegisteredClass(cls, plugin, version, file))
                     found = True
                     # Annotations are resolved through `sys.modules`, which holds this plugin's modules now.
                     with contextlib.suppress(Exception):  # reported if the class is used
@@ -169,7 +169,7 @@ class Plugins:
             log.warning("plugin %s failed to load: %s: %s%s", plugin, type(error).__name__, error, place)
 
 
-def _are_copies(first: Offered, second: Offered) -> bool:
+def _are_copies(first: RegisteredClass, second: RegisteredClass) -> bool:
     """Tell whether two classes come from copies of one plugin file, with the same modules beside each."""
     if not (first.file and second.file) or first.file == second.file:
         return False

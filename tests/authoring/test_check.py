@@ -6,8 +6,8 @@ import pytest
 
 from vnbench import InputError
 from vnbench.authoring.check import check, to_check
+from vnbench.execution.supervisor import Supervisor
 from vnbench.hooks import Plugins
-from vnbench.study.supervisor import Supervisor
 
 FAULTY = Path(__file__).with_name("faulty.py")
 EDGES = ["one station", "nothing in range", "a free station", "alpha = 0", "several providers"]

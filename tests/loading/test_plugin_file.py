@@ -6,9 +6,9 @@ import sys
 import pytest
 
 from vnbench import InputError
+from vnbench.execution.strategy_code import code_of
 from vnbench.hooks import Plugins
 from vnbench.options import options_of
-from vnbench.study.code import code_of
 
 PLUGIN = """
 import vnbench

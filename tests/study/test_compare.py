@@ -12,9 +12,9 @@ import pytest
 
 import vnbench
 from reference import lp_satisfaction, random_instance
+from vnbench.execution.strategy_code import code_of
 from vnbench.model import Scenario
 from vnbench.study import privacy
-from vnbench.study.code import code_of
 from vnbench.study.instances import instance_digest
 from vnbench.study.results import open_results
 

@@ -11,6 +11,8 @@ import numpy as np
 
 from vnbench.api.evaluate import load_scenario
 from vnbench.errors import InputError
+from vnbench.execution.chain import StrategyChain
+from vnbench.execution.supervisor import Job
 from vnbench.hooks import Plugins
 from vnbench.model import Goal, Problem, Scenario
 from vnbench.model.goal import GoalKind
@@ -25,9 +27,7 @@ from vnbench.study.arguments import as_list, parse_count, parse_goals
 from vnbench.study.design import DEFAULT_SECONDS
 from vnbench.study.labels import label_of, stored_options
 from vnbench.study.record import Run
-from vnbench.study.relay import Relay
 from vnbench.study.scoring import score_outcome
-from vnbench.study.supervisor import Job
 from vnbench.units import parse_seconds
 
 log = logging.getLogger("vnbench")
@@ -134,9 +134,9 @@ def _outcome(problem: Problem, jobs: list[Job], time_limit: float) -> Outcome:
         outcome.hear(Event("end", 0.0, 1, Ending("finished", Candidate.of(everything), message)))
         return outcome
     if is_quiet():
-        return Relay(problem, evaluator, lambda position: None).run(jobs, time_limit)
+        return StrategyChain(problem, evaluator, lambda position: None).run(jobs, time_limit)
     with closing_gap(problem.goal, time_limit) as watcher:
-        return Relay(problem, evaluator, watcher).run(jobs, time_limit)
+        return StrategyChain(problem, evaluator, watcher).run(jobs, time_limit)
 
 
 def _warn(run: Run, outcome: Outcome) -> None:

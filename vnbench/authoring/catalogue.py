@@ -8,7 +8,7 @@ from rich.console import Group
 from rich.table import Table
 from rich.text import Text
 
-from vnbench.hooks import Offered, Plugins
+from vnbench.hooks import Plugins, RegisteredClass
 from vnbench.options import Option, options_of
 from vnbench.strategy.protocol import Declarations
 from vnbench.strategy.specs import StrategySpec
@@ -44,7 +44,7 @@ def declared_in_words(declared: Declarations) -> str:
     return "; ".join(trait for trait, holds in traits.items() if holds)
 
 
-def _summary(offered: Offered) -> str:
+def _summary(offered: RegisteredClass) -> str:
     text = inspect.cleandoc(offered.cls.__doc__ or "")
     # A dataclass without a docstring is given its signature as one.
     return "" if text.startswith(f"{offered.cls.__name__}(") else " ".join(text.split("\n\n")[0].split())

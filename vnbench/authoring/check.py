@@ -9,10 +9,10 @@ from vnbench.authoring.catalogue import declared_in_words
 from vnbench.authoring.specimens import as_link_table, specimen
 from vnbench.authoring.trials import SHORT_SECONDS, Failed, Inconclusive, Trial, Trials
 from vnbench.errors import InputError
+from vnbench.execution.supervisor import Supervisor
 from vnbench.hooks import Plugins
 from vnbench.model import Goal, Instance
 from vnbench.strategy.specs import StrategySpec, parse_strategies
-from vnbench.study.supervisor import Supervisor
 
 SMALL = specimen(1)
 WEIGHTED = specimen(2, weights=(1.0, 2.5))

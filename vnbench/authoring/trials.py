@@ -6,13 +6,13 @@ from functools import lru_cache
 
 import numpy as np
 
+from vnbench.execution.supervisor import Job, Supervisor
 from vnbench.model import Goal, Instance, Problem, Selection
 from vnbench.slicing.evaluator import evaluator_for
 from vnbench.strategy.meter import Limits
 from vnbench.strategy.outcome import Ending, Outcome
 from vnbench.strategy.protocol import Declarations
 from vnbench.strategy.specs import StrategySpec
-from vnbench.study.supervisor import Job, Supervisor
 
 EVALUATIONS = 120
 SHORT_SECONDS = 0.5

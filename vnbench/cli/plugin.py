@@ -33,7 +33,7 @@ def check(
 ) -> None:
     """Test a strategy's answers, repeatability, budgets, edge cases, declarations and bounds."""
     from vnbench.authoring.check import check, to_check
-    from vnbench.study.supervisor import Supervisor
+    from vnbench.execution.supervisor import Supervisor
 
     entrants, failures, shown = to_check(target, plugin or []), 0, set()
     with Supervisor() as supervisor:

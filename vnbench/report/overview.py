@@ -10,7 +10,7 @@ import numpy as np
 from rich.console import Console
 from rich.table import Table
 
-from vnbench.hooks import Offered, Plugins
+from vnbench.hooks import Plugins, RegisteredClass
 from vnbench.model import Sample, Scenario
 from vnbench.options import options_of
 from vnbench.report.text import one_line
@@ -137,7 +137,7 @@ def _lines(facts: Facts) -> list[tuple[str, str]]:
     return lines
 
 
-def _models(offered: Mapping[str, Offered]) -> list[Facts]:
+def _models(offered: Mapping[str, RegisteredClass]) -> list[Facts]:
     return [
         {"name": name, "options": list(options_of(each.cls)), "description": _first_line(each.cls)}
         for name, each in offered.items()

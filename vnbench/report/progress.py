@@ -10,8 +10,8 @@ from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
 from rich.table import Column
 
+from vnbench.execution.chain import Position
 from vnbench.model import Goal
-from vnbench.study.relay import Position
 from vnbench.study.runner import Watcher
 
 _LINE_SECONDS = 30.0

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from vnbench.errors import InputError, suggest
-from vnbench.hooks import Offered
+from vnbench.hooks import RegisteredClass
 from vnbench.model import Floats
 from vnbench.options import configure, options_of
 from vnbench.scenario.schema import Model
@@ -21,10 +21,10 @@ class PluggedModel:
     model: Any
     source: str
     where: str
-    offered: Offered
+    offered: RegisteredClass
 
     @classmethod
-    def choose(cls, keys: Model, offered: Mapping[str, Offered], where: str) -> "PluggedModel":
+    def choose(cls, keys: Model, offered: Mapping[str, RegisteredClass], where: str) -> "PluggedModel":
         if keys.model not in offered:
             raise InputError(
                 f"{where}: unknown model '{keys.model}'. {suggest(keys.model, offered)} "
@@ -71,7 +71,7 @@ class PluggedModel:
         return values
 
 
-def _source(offered: Offered) -> str:
+def _source(offered: RegisteredClass) -> str:
     if offered.file:
         siblings, _ = offered.file.dependencies()
         return offered.file.source + "".join(siblings[name].text for name in sorted(siblings))

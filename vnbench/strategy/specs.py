@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from vnbench.errors import InputError, suggest
-from vnbench.hooks import Offered, Plugins
+from vnbench.hooks import Plugins, RegisteredClass
 from vnbench.options import configure, options_of, parse_options
 from vnbench.strategy.option_text import option_text, plain_value
 from vnbench.strategy.protocol import SelectionStrategy
@@ -23,7 +23,7 @@ class StrategySpec:
     """A strategy, with the options that the user gave it."""
 
     name: str
-    offered: Offered
+    offered: RegisteredClass
     options: Mapping[str, Any]
 
     @property
@@ -107,7 +107,7 @@ def _choices(name: str, text: str) -> dict[str, list[str]]:
 
 def _from_object(strategy: Any, plugins: Plugins) -> StrategySpec:
     cls: Any = strategy if inspect.isclass(strategy) else type(strategy)
-    offered = plugins.add("vnbench_strategies", Offered(cls, cls.__module__))
+    offered = plugins.add("vnbench_strategies", RegisteredClass(cls, cls.__module__))
     if strategy is cls:
         return StrategySpec(cls.name, offered, {})
     options = options_of(cls)

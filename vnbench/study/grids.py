@@ -8,6 +8,8 @@ from functools import cached_property
 from typing import Any
 
 from vnbench.errors import InputError, suggest
+from vnbench.execution.fingerprint import Fingerprint, digest_of
+from vnbench.execution.strategy_code import StrategyCode, code_of, pack_strategy
 from vnbench.hooks import Plugins
 from vnbench.model import Goal, Scenario
 from vnbench.options import options_of
@@ -15,9 +17,7 @@ from vnbench.scenario import Recipe, read_recipe
 from vnbench.strategy.meter import Limits
 from vnbench.strategy.protocol import Declarations
 from vnbench.strategy.specs import StrategySpec
-from vnbench.study.code import Code, code_of, pack_strategy
 from vnbench.study.design import DEFAULT_SECONDS, MAX_RUNS, Case, Entry, Study
-from vnbench.study.fingerprint import Fingerprint, digest_of
 from vnbench.study.folder import Manifest
 from vnbench.study.labels import Label, distinct_labels, stored_options
 from vnbench.study.privacy import scrubbed
@@ -28,7 +28,9 @@ log = logging.getLogger("vnbench")
 class ResolvedStrategy:
     """A strategy with a value for every option."""
 
-    def __init__(self, spec: StrategySpec, options: Mapping[str, Any], code: Code, label: Label) -> None:
+    def __init__(
+        self, spec: StrategySpec, options: Mapping[str, Any], code: StrategyCode, label: Label
+    ) -> None:
         self.spec, self.options, self.code = spec, options, code
         self.label, self.identity = label.text, label.identity
         self.stored_options = stored_options(options) | label.options

@@ -13,9 +13,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from vnbench.execution.fingerprint import Fingerprint, digest_of
 from vnbench.strategy.option_text import option_text, plain_value
 from vnbench.strategy.specs import StrategySpec
-from vnbench.study.fingerprint import Fingerprint, digest_of
 from vnbench.study.folder import Manifest
 from vnbench.study.privacy import scrubbed, without_paths
 

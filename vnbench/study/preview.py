@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from vnbench.execution.machine import cores
+from vnbench.execution.monitor import grace
 from vnbench.hooks import Plugins
 from vnbench.model import Scenario
 from vnbench.streams import diverted_prints
@@ -11,8 +13,6 @@ from vnbench.study.design import Study
 from vnbench.study.folder import FORMAT, Manifest
 from vnbench.study.grids import Variant, resolve
 from vnbench.study.instances import instance_digest
-from vnbench.study.machine import cores
-from vnbench.study.monitor import grace
 from vnbench.study.reruns import settings_to_rerun
 from vnbench.study.store import stored_manifest
 from vnbench.study.tasks import Task, identify, make_plan

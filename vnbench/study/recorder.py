@@ -4,15 +4,15 @@ import functools
 import logging
 from typing import NamedTuple
 
-from vnbench.study.fingerprint import digest_of
+from vnbench.execution.fingerprint import digest_of
+from vnbench.execution.messages import PackedInstance
+from vnbench.study.backends.base import FinishedTask
 from vnbench.study.folder import RUNS, instance_path, line_at
 from vnbench.study.instances import read_scenario
-from vnbench.study.pools import Made
 from vnbench.study.record import Run
 from vnbench.study.scoring import Scorer
 from vnbench.study.store import Store
 from vnbench.study.tasks import Task
-from vnbench.study.wire import Cargo
 
 # Runs are made scenario by scenario, so only a few instances are in use at any time.
 _INSTANCES_KEPT = 3
@@ -23,7 +23,7 @@ log = logging.getLogger("vnbench")
 
 class LoadedInstance(NamedTuple):
     scorer: Scorer
-    cargo: Cargo
+    cargo: PackedInstance
 
 
 class Recorder:
@@ -32,7 +32,7 @@ class Recorder:
         self._complaints: dict[str, set[str | None]] = {}
         self.load = functools.lru_cache(_INSTANCES_KEPT)(self._load)
 
-    def record(self, made: Made) -> list[Run]:
+    def record(self, made: FinishedTask) -> list[Run]:
         task, outcome, _ = made
         grid, scorer = task.grid, self.load(task.instance).scorer
         attempt = task.last_attempt.attempt + 1 if task.last_attempt else 1
@@ -75,9 +75,9 @@ class Recorder:
     def _load(self, digest: str) -> LoadedInstance:
         scorer = Scorer(read_scenario(instance_path(self._store.folder, digest)))
         scorer.train.warm_up()  # fills numba's cache once, where each child would compile for itself
-        return LoadedInstance(scorer, Cargo.of(scorer.scenario.instance, digest))
+        return LoadedInstance(scorer, PackedInstance.of(scorer.scenario.instance, digest))
 
-    def _environment(self, made: Made) -> str:
+    def _environment(self, made: FinishedTask) -> str:
         offered = made.task.grid.setting.spec.offered
         facts = {**made.environment, "plugin": offered.plugin, "plugin_version": offered.version}
         name = digest_of(facts)[:12]

@@ -8,14 +8,15 @@ from pathlib import Path
 from typing import Any
 
 from vnbench.errors import InputError
+from vnbench.execution.machine import cores
 from vnbench.hooks import Plugins
 from vnbench.streams import diverted_prints
+from vnbench.study.backends.base import Pool
+from vnbench.study.backends.local import InProcessPool, LocalPool
 from vnbench.study.comparison import Comparison
 from vnbench.study.design import Study
 from vnbench.study.folder import Manifest
 from vnbench.study.grids import ResolvedStrategy, RunGrid, resolve
-from vnbench.study.machine import cores
-from vnbench.study.pools import InProcessPool, LocalPool, Pool
 from vnbench.study.privacy import scrubbed
 from vnbench.study.record import Run
 from vnbench.study.recorder import Recorder
@@ -86,9 +87,9 @@ def _check_workers(
         _ = setting.packed
     if scheduler is None:
         return None
-    from vnbench.study.cluster import ClusterPool
+    from vnbench.study.backends.dask_pool import DaskPool
 
-    return ClusterPool(scheduler, settings, jobs, memory)
+    return DaskPool(scheduler, settings, jobs, memory)
 
 
 def _enter(

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from vnbench.execution.supervisor import Job
 from vnbench.model import Goal, Scenario, Selection
 from vnbench.slicing.evaluator import Evaluator, evaluator_for
 from vnbench.strategy.meter import Candidate
@@ -16,7 +17,6 @@ from vnbench.study.bounds import Evidence, settle
 from vnbench.study.instances import instance_digest
 from vnbench.study.privacy import anonymous, scrubbed
 from vnbench.study.record import Run, Score
-from vnbench.study.supervisor import Job
 from vnbench.study.versions import scoring_version
 
 _REMEMBERED = 1000

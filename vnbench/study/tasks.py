@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from vnbench.errors import InputError
+from vnbench.execution.fingerprint import digest_of
 from vnbench.model import Goal, Scenario
-from vnbench.study.fingerprint import digest_of
 from vnbench.study.folder import Manifest, instance_path, read_records
 from vnbench.study.grids import ResolvedStrategy, RunGrid, Variant
 from vnbench.study.instances import instance_digest

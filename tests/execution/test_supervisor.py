@@ -9,12 +9,12 @@ import psutil
 import pytest
 
 from reference import random_instance
+from vnbench.execution import monitor
+from vnbench.execution.supervisor import Job, Supervisor
 from vnbench.hooks import Plugins
 from vnbench.model import Goal
 from vnbench.strategy.meter import Limits
 from vnbench.strategy.specs import parse_strategies
-from vnbench.study import monitor
-from vnbench.study.supervisor import Job, Supervisor
 
 INSTANCE = random_instance(0)
 
@@ -26,7 +26,7 @@ def supervisor():
 
 
 def job(text, seconds=30, **terms):
-    (entrant,) = parse_strategies(text, Plugins([Path(__file__).with_name("probes.py")]))
+    (entrant,) = parse_strategies(text, Plugins([Path(__file__).parents[1] / "study/probes.py"]))
     strategy = entrant.build(entrant.options)
     return Job(strategy, Goal("alpha", 10), 0, Limits(seconds), file=entrant.offered.file, **terms)
 

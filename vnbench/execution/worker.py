@@ -11,11 +11,19 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import IO
 
+from vnbench.execution.messages import (
+    CodeChanged,
+    PackedInstance,
+    RunExit,
+    RunLost,
+    RunRequest,
+    receive,
+    send,
+)
+from vnbench.execution.processes import end_descendants, fork, reaped_cpu_seconds, resident_bytes
+from vnbench.execution.strategy_code import installed_sources, package_digest
+from vnbench.execution.template import ReadyInstance, Template, template_key
 from vnbench.loading.sources import Source
-from vnbench.study.code import installed_sources, package_digest
-from vnbench.study.processes import end_descendants, fork, reaped_cpu_seconds, resident_bytes
-from vnbench.study.template import ReadyInstance, Template, template_key
-from vnbench.study.wire import Cargo, CodeChanged, Request, RunExit, RunLost, receive, send
 
 MOST_TEMPLATES = 64
 # What the templates may hold between them, beyond what they share with the worker.
@@ -50,7 +58,7 @@ class Worker:
         self._requests, self._replies, self._events = requests, replies, events
         self._scratch = scratch
         self._templates: dict[Hashable, _TemplateProcess] = {}  # in the order of their last use
-        self._packed: Cargo | None = None
+        self._packed: PackedInstance | None = None
         self._ready: ReadyInstance | None = None
 
     def serve(self) -> None:
@@ -58,7 +66,7 @@ class Worker:
         while request := receive(self._requests):
             send(self._replies, self._handle(request))
 
-    def _handle(self, request: Request) -> RunExit | RunLost | CodeChanged:
+    def _handle(self, request: RunRequest) -> RunExit | RunLost | CodeChanged:
         if request.cargo:
             self._packed, self._ready = request.cargo, None
         code, key = request.parcel.code, template_key(request.parcel)

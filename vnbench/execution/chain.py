@@ -4,11 +4,11 @@ import math
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
+from vnbench.execution.supervisor import Job, Supervisor
 from vnbench.model import Problem
 from vnbench.slicing.evaluator import Evaluator
 from vnbench.strategy.meter import Candidate, Event, Limits
 from vnbench.strategy.outcome import Ending, Outcome
-from vnbench.study.supervisor import Job, Supervisor
 
 
 class Position(NamedTuple):
@@ -18,7 +18,7 @@ class Position(NamedTuple):
     feasible: bool
 
 
-class Relay:
+class StrategyChain:
     """Folds all runs into one outcome, whose answer is the best selection that any of them saw."""
 
     def __init__(self, problem: Problem, evaluator: Evaluator, watcher: Callable[[Position], None]) -> None:

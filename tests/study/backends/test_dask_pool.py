@@ -81,7 +81,7 @@ def test_a_worker_killed_half_way_loses_no_run_and_leaves_no_process(lab, client
 
 
 def test_an_unreachable_scheduler_is_bad_input(lab, monkeypatch):
-    monkeypatch.setattr("vnbench.study.cluster.CONNECT_SECONDS", 0.5)
+    monkeypatch.setattr("vnbench.study.backends.dask_pool.CONNECT_SECONDS", 0.5)
     with socket.socket() as unused:
         unused.bind(("127.0.0.1", 0))
         port = unused.getsockname()[1]

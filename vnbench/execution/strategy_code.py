@@ -15,6 +15,7 @@ from typing import Any
 import cloudpickle
 
 from vnbench.errors import InputError
+from vnbench.execution.fingerprint import Fingerprint, digest_of
 from vnbench.loading.plugin_file import PluginFile
 from vnbench.loading.sources import (
     Source,
@@ -26,11 +27,10 @@ from vnbench.loading.sources import (
     top_level,
 )
 from vnbench.strategy.protocol import SelectionStrategy
-from vnbench.study.fingerprint import Fingerprint, digest_of
 
 
 @dataclass(frozen=True)
-class Code:
+class StrategyCode:
     """Describes code from an installed `package`, a plugin `file`, or else a script or notebook."""
 
     digest: str
@@ -51,7 +51,7 @@ class Code:
         return not (self.package or self.file)
 
 
-def code_of(cls: type, file: PluginFile | None = None) -> Code:
+def code_of(cls: type, file: PluginFile | None = None) -> StrategyCode:
     """Describe the code of a strategy's class. `file` is the plugin file that offers it, if one does."""
     package = top_level(cls.__module__)
     if file:
@@ -63,12 +63,12 @@ def code_of(cls: type, file: PluginFile | None = None) -> Code:
     return replace(code, module=cls.__module__, has_warm_up=hasattr(cls, "warm_up"))
 
 
-def installed_code(package: str) -> Code | None:
+def installed_code(package: str) -> StrategyCode | None:
     """Describe a package as it is now on this machine, or return None if it is not installed."""
     return _package_code(package) if is_installed(package) else None
 
 
-def installed_sources(code: Code) -> dict[str, Source]:
+def installed_sources(code: StrategyCode) -> dict[str, Source]:
     """Read, on this machine, the installed modules that a digest covers. They are not sent to workers."""
     if code.package:
         return follow_imports({code.package}, None, code.package)[0]
@@ -81,27 +81,27 @@ def package_digest(package: str, sources: dict[str, Source]) -> str:
     return digest_of(distribution.version if distribution else None, texts_of(sources))
 
 
-def _package_code(package: str) -> Code:
+def _package_code(package: str) -> StrategyCode:
     sources, imports = follow_imports({package}, None, package)
     distribution = installed_plugins().get(package)
     bundled = distribution is not None and distribution.name == "vnbench"
-    return Code(package_digest(package, sources), imports, package=package, bundled=bundled)
+    return StrategyCode(package_digest(package, sources), imports, package=package, bundled=bundled)
 
 
-def _file_code(file: PluginFile) -> Code:
+def _file_code(file: PluginFile) -> StrategyCode:
     with file.scope.active():
         sources, imports = file.dependencies()
         siblings = _not_installed(sources)
-    return Code(digest_of(file.source, texts_of(sources)), imports, file=file, siblings=siblings)
+    return StrategyCode(digest_of(file.source, texts_of(sources)), imports, file=file, siblings=siblings)
 
 
-def _script_code(cls: type) -> Code:
+def _script_code(cls: type) -> StrategyCode:
     fingerprint = Fingerprint(cls.__module__)
     class_digest = fingerprint.of(cls)
     sources, imports = follow_imports(map(top_level, fingerprint.modules), _script_folder(cls.__module__))
     listings = tuple(Source(name, "".join(linecache.getlines(name))) for name in fingerprint.filenames)
     digest = digest_of(class_digest, texts_of(sources))
-    return Code(digest, imports, siblings=_not_installed(sources), listings=listings)
+    return StrategyCode(digest, imports, siblings=_not_installed(sources), listings=listings)
 
 
 def _script_folder(module: str) -> Path:
@@ -117,7 +117,7 @@ def _not_installed(sources: dict[str, Source]) -> dict[str, Source]:
     return {name: source for name, source in sources.items() if not is_installed(top_level(name))}
 
 
-def pack_strategy(strategy: SelectionStrategy, code: Code) -> bytes:
+def pack_strategy(strategy: SelectionStrategy, code: StrategyCode) -> bytes:
     """Pickle a strategy for a worker, or raise `InputError`."""
     buffer = io.BytesIO()
     try:
@@ -132,7 +132,7 @@ def pack_strategy(strategy: SelectionStrategy, code: Code) -> bytes:
 
 
 @contextlib.contextmanager
-def _pickling(code: Code) -> Iterator[None]:
+def _pickling(code: StrategyCode) -> Iterator[None]:
     """Have a plugin file's classes pickled by name, and a script's whole."""
     module = sys.modules.get(code.module)
     with contextlib.ExitStack() as stack:

@@ -9,11 +9,11 @@ from collections.abc import Callable
 import psutil
 
 from vnbench.errors import InputError
+from vnbench.execution.child import WorkerDied, WorkerProcess
+from vnbench.execution.messages import CodeChanged, PackedJob, RunExit, RunLost, WorkerReady
+from vnbench.execution.processes import tree_memory_exceeds
 from vnbench.strategy.meter import Event
 from vnbench.strategy.outcome import Ending, Outcome
-from vnbench.study.child import Child, WorkerDied
-from vnbench.study.processes import tree_memory_exceeds
-from vnbench.study.wire import CodeChanged, Parcel, Prepared, RunExit, RunLost
 
 WARM_UP_SECONDS = 120.0
 POLL_SECONDS = 0.1
@@ -35,7 +35,7 @@ def grace(time_limit: float) -> float:
 class RunMonitor:
     """Folds what a worker sends about one run into `outcome`."""
 
-    def __init__(self, worker: Child, parcel: Parcel, listener: Listener | None) -> None:
+    def __init__(self, worker: WorkerProcess, parcel: PackedJob, listener: Listener | None) -> None:
         self.outcome = Outcome(parcel.limits.seconds)
         self.reached_strategy = False  # whether the framework's own set-up came to its end
         self._worker, self._parcel, self._listener = worker, parcel, listener
@@ -77,13 +77,13 @@ class RunMonitor:
             seconds = min(time.monotonic(), self._killed_at) - self._started
         self._record(Event("end", seconds, self.outcome.evaluations, ending))
 
-    def _handle(self, message: CodeChanged | Prepared | Event) -> None:
+    def _handle(self, message: CodeChanged | WorkerReady | Event) -> None:
         if isinstance(message, CodeChanged):
             raise InputError(
                 f"the plugin {message.package} changed while it was in use. "
                 "Run the command again, and its runs are made with the new code."
             )
-        if isinstance(message, Prepared):
+        if isinstance(message, WorkerReady):
             self._watch(message.pid)
         else:
             self._record(message)

@@ -14,8 +14,8 @@ import sys
 import tempfile
 from pathlib import Path
 
+from vnbench.execution.processes import adopt_orphans, end_descendants, fork
 from vnbench.streams import QUIET_VARIABLE
-from vnbench.study.processes import adopt_orphans, end_descendants, fork
 
 
 def main() -> None:
@@ -45,7 +45,7 @@ def _become_worker(pipes: list[int], scratch: Path | None) -> None:
     for pipe in pipes:
         os.set_inheritable(pipe, False)
     # Imported after the fork, so that the guard stays small.
-    from vnbench.study.worker import Worker
+    from vnbench.execution.worker import Worker
 
     requests, replies, events = pipes
     Worker(os.fdopen(requests, "rb"), os.fdopen(replies, "wb"), os.fdopen(events, "wb"), scratch).serve()

@@ -6,15 +6,15 @@ from dataclasses import dataclass
 from typing import Self
 
 from vnbench.errors import InputError
+from vnbench.execution.child import WorkerDied, WorkerProcess
+from vnbench.execution.messages import PackedInstance, PackedJob
+from vnbench.execution.monitor import Listener, RunMonitor
+from vnbench.execution.strategy_code import code_of, pack_strategy
 from vnbench.loading.plugin_file import PluginFile
 from vnbench.model import Goal, Instance, Selection
 from vnbench.strategy.meter import Limits
 from vnbench.strategy.outcome import Ending, Outcome
 from vnbench.strategy.protocol import SelectionStrategy
-from vnbench.study.child import Child, WorkerDied
-from vnbench.study.code import code_of, pack_strategy
-from vnbench.study.monitor import Listener, RunMonitor
-from vnbench.study.wire import Cargo, Parcel
 
 MOST_TRIES = 3
 
@@ -31,19 +31,19 @@ class Job:
     file: PluginFile | None = None
     memory: float | None = None
 
-    def pack(self) -> Parcel:
+    def pack(self) -> PackedJob:
         """Return the job in the form that a worker is sent."""
         code = code_of(type(self.strategy), self.file)
         packed = pack_strategy(self.strategy, code)
-        return Parcel(code, packed, self.goal, self.seed, self.limits, self.start, self.memory)
+        return PackedJob(code, packed, self.goal, self.seed, self.limits, self.start, self.memory)
 
 
 class Supervisor:
     """Makes one run at a time. Any exception, KeyboardInterrupt included, ends the worker and passes on."""
 
     def __init__(self) -> None:
-        self._worker: Child | None = None
-        self._packed: tuple[Instance, Cargo] | None = None
+        self._worker: WorkerProcess | None = None
+        self._packed: tuple[Instance, PackedInstance] | None = None
 
     def __enter__(self) -> Self:
         return self
@@ -51,10 +51,10 @@ class Supervisor:
     def __exit__(self, *exception: object) -> None:
         self.close()
 
-    def start(self) -> Child:
+    def start(self) -> WorkerProcess:
         """Start the worker ahead of its first run, so that its imports overlap the caller's work."""
         if self._worker is None:
-            self._worker = Child()
+            self._worker = WorkerProcess()
         return self._worker
 
     def close(self) -> None:
@@ -66,13 +66,13 @@ class Supervisor:
     def run(self, job: Job, instance: Instance, listener: Listener | None = None) -> Outcome:
         """Make a run, and tell the listener each event as it comes."""
         if self._packed is None or self._packed[0] is not instance:
-            self._packed = instance, Cargo.of(instance, uuid.uuid4().hex)
-        return self.deliver(job.pack(), self._packed[1], listener)
+            self._packed = instance, PackedInstance.of(instance, uuid.uuid4().hex)
+        return self.run_packed(job.pack(), self._packed[1], listener)
 
-    def deliver(
+    def run_packed(
         self,
-        parcel: Parcel,
-        cargo: Cargo | None,
+        parcel: PackedJob,
+        cargo: PackedInstance | None,
         listener: Listener | None = None,
         abandoned: Callable[[], bool] = lambda: False,
     ) -> Outcome:

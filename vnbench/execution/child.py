@@ -7,8 +7,8 @@ import subprocess
 import sys
 from typing import Any
 
+from vnbench.execution.messages import PackedInstance, PackedJob, RunRequest, send, take_messages
 from vnbench.streams import QUIET_VARIABLE, is_quiet
-from vnbench.study.wire import Cargo, Parcel, Request, send, take_messages
 
 _THREADED_LIBRARIES = ("OMP", "OPENBLAS", "MKL", "BLIS", "NUMEXPR", "NUMBA")
 _EXIT_SECONDS = 30
@@ -19,7 +19,7 @@ class WorkerDied(Exception):
     """The worker or its guard has gone."""
 
 
-class Child:
+class WorkerProcess:
     """Starts a worker, sends it requests and reads what comes back.
 
     Runs write their events to one pipe, and the worker its replies to another. So a run that dies in the
@@ -56,11 +56,11 @@ class Child:
         """The guard's process id."""
         return self._guard.pid
 
-    def ask(self, parcel: Parcel, cargo: Cargo | None) -> None:
+    def ask(self, parcel: PackedJob, cargo: PackedInstance | None) -> None:
         """Ask for a run, or without an instance for a rehearsal. The instance is sent only if it is new."""
-        request = Request(parcel, None, rehearsal=cargo is None)
+        request = RunRequest(parcel, None, rehearsal=cargo is None)
         if cargo and cargo.name != self._instance_name:
-            request = Request(parcel, cargo)
+            request = RunRequest(parcel, cargo)
             self._instance_name = cargo.name
         self._event_bytes.clear()
         with contextlib.suppress(BrokenPipeError):  # the next read reports the death

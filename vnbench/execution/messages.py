@@ -5,15 +5,15 @@ import struct
 from dataclasses import dataclass
 from typing import IO, Any, NamedTuple
 
+from vnbench.execution.strategy_code import StrategyCode
 from vnbench.model import Goal, Instance, Selection
 from vnbench.strategy.meter import Limits
-from vnbench.study.code import Code
 
 _LENGTH = struct.Struct("<Q")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Cargo:
+class PackedInstance:
     """A pickled instance. Its arrays unpack as views of `buffers`: free of cost, and never writable."""
 
     name: str
@@ -21,7 +21,7 @@ class Cargo:
     buffers: list[bytes]
 
     @classmethod
-    def of(cls, instance: Instance, name: str) -> "Cargo":
+    def of(cls, instance: Instance, name: str) -> "PackedInstance":
         buffers: list[pickle.PickleBuffer] = []
         skeleton = pickle.dumps(instance, protocol=5, buffer_callback=buffers.append)
         return cls(name, skeleton, [bytes(buffer.raw()) for buffer in buffers])
@@ -31,10 +31,10 @@ class Cargo:
 
 
 @dataclass(frozen=True)
-class Parcel:
+class PackedJob:
     """A job whose strategy stays pickled, so that only the worker process ever loads a plugin."""
 
-    code: Code
+    code: StrategyCode
     strategy: bytes
     goal: Goal
     seed: int
@@ -43,7 +43,7 @@ class Parcel:
     memory: float | None = None
 
 
-class Prepared(NamedTuple):
+class WorkerReady(NamedTuple):
     """Says that the framework's set-up is over: what goes wrong in process `pid` is the strategy's doing."""
 
     pid: int
@@ -67,11 +67,11 @@ class RunLost(NamedTuple):
     """Says that the process from which the run was to be forked has died, so the run must be made again."""
 
 
-class Request(NamedTuple):
+class RunRequest(NamedTuple):
     """`cargo` is None to keep the last instance. With `rehearsal`, the strategy is loaded and not run."""
 
-    parcel: Parcel
-    cargo: Cargo | None
+    parcel: PackedJob
+    cargo: PackedInstance | None
     rehearsal: bool = False
 
 

@@ -10,10 +10,10 @@ import psutil
 import pytest
 
 from reference import random_instance
+from vnbench.execution.supervisor import Job, Supervisor
 from vnbench.hooks import Plugins
 from vnbench.model import Goal
 from vnbench.strategy.meter import Limits
-from vnbench.study.supervisor import Job, Supervisor
 
 INSTANCE = random_instance(0)
 PLUGIN = """

@@ -9,11 +9,11 @@ from typing import Any
 from distributed import get_worker
 
 from vnbench.errors import InputError
+from vnbench.execution.machine import cores, environment
+from vnbench.execution.messages import PackedInstance, PackedJob
+from vnbench.execution.strategy_code import installed_code
+from vnbench.execution.supervisor import Supervisor
 from vnbench.strategy.outcome import Outcome
-from vnbench.study.code import installed_code
-from vnbench.study.machine import cores, environment
-from vnbench.study.supervisor import Supervisor
-from vnbench.study.wire import Cargo, Parcel
 
 # A caller that is killed cannot say that it has finished.
 IDLE_SECONDS = 20.0
@@ -22,7 +22,7 @@ _lock = threading.Lock()
 _idle: dict[Supervisor, tuple[str, threading.Timer]] = {}
 
 
-def make_run(study: str, parcel: Parcel, cargo: Cargo) -> tuple[Outcome, dict[str, Any]]:
+def make_run(study: str, parcel: PackedJob, cargo: PackedInstance) -> tuple[Outcome, dict[str, Any]]:
     worker = get_worker()
     task = worker.state.tasks[worker.get_current_task()]
 
@@ -31,10 +31,10 @@ def make_run(study: str, parcel: Parcel, cargo: Cargo) -> tuple[Outcome, dict[st
         return task.state == "cancelled" or worker.status.name in ("closing", "closed", "failed")
 
     with _supervisor(study) as supervisor:
-        return supervisor.deliver(parcel, cargo, abandoned=abandoned), environment(parcel.code.imports)
+        return supervisor.run_packed(parcel, cargo, abandoned=abandoned), environment(parcel.code.imports)
 
 
-async def inspect(study: str, parcels: dict[str, Parcel]) -> tuple[Sequence[str], int]:
+async def inspect(study: str, parcels: dict[str, PackedJob]) -> tuple[Sequence[str], int]:
     """What keeps these strategies from running here, and the number of cores."""
     return await asyncio.to_thread(lambda: list(_faults(study, parcels))), cores()
 
@@ -46,7 +46,7 @@ def release(study: str) -> None:
         _close_if_idle(supervisor)
 
 
-def _faults(study: str, parcels: dict[str, Parcel]) -> Iterator[str]:
+def _faults(study: str, parcels: dict[str, PackedJob]) -> Iterator[str]:
     for name, parcel in parcels.items():
         if package := parcel.code.package:
             here = installed_code(package)
@@ -58,7 +58,7 @@ def _faults(study: str, parcels: dict[str, Parcel]) -> Iterator[str]:
                 continue
         try:
             with _supervisor(study) as supervisor:
-                ending = supervisor.deliver(parcel, None).ending
+                ending = supervisor.run_packed(parcel, None).ending
         except InputError as error:
             yield str(error)
             return

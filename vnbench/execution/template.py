@@ -18,6 +18,24 @@ from typing import IO, Any, NoReturn
 import cloudpickle
 import numpy as np
 
+from vnbench.execution.fingerprint import digest_of
+from vnbench.execution.messages import (
+    PackedInstance,
+    PackedJob,
+    RunExit,
+    RunRequest,
+    WorkerReady,
+    receive,
+    send,
+)
+from vnbench.execution.processes import (
+    end_descendants,
+    fork,
+    reaped_cpu_seconds,
+    tree_cpu_seconds,
+    unforkable_resources,
+)
+from vnbench.execution.strategy_code import StrategyCode
 from vnbench.loading.export import export
 from vnbench.loading.scope import ImportScope
 from vnbench.loading.sources import Source
@@ -27,19 +45,9 @@ from vnbench.strategy.attempt import attempt, failure
 from vnbench.strategy.meter import Event
 from vnbench.strategy.outcome import Ending
 from vnbench.strategy.protocol import SelectionStrategy
-from vnbench.study.code import Code
-from vnbench.study.fingerprint import digest_of
-from vnbench.study.processes import (
-    end_descendants,
-    fork,
-    reaped_cpu_seconds,
-    tree_cpu_seconds,
-    unforkable_resources,
-)
-from vnbench.study.wire import Cargo, Parcel, Prepared, Request, RunExit, receive, send
 
 
-def template_key(parcel: Parcel) -> Hashable:
+def template_key(parcel: PackedJob) -> Hashable:
     """Return what two runs must have in common in order to be forked from one template."""
     code = parcel.code
     key = (code.digest, code.module, code.file)
@@ -49,7 +57,7 @@ def template_key(parcel: Parcel) -> Hashable:
     return key
 
 
-def _is_built_in_template(code: Code) -> bool:
+def _is_built_in_template(code: StrategyCode) -> bool:
     """Tell whether the strategy is unpickled before the fork. A script's imports happen as it is."""
     return code.has_warm_up or code.is_script
 
@@ -57,7 +65,7 @@ def _is_built_in_template(code: Code) -> bool:
 class ReadyInstance:
     """An unpacked instance, with an evaluator whose kernels are loaded."""
 
-    def __init__(self, packed: Cargo) -> None:
+    def __init__(self, packed: PackedInstance) -> None:
         self.instance = packed.unpack()
         self.evaluator = evaluator_for(self.instance)
         self.evaluator.warm_up()
@@ -89,7 +97,7 @@ class Template:
                 self._run(request)
             send(replies, self._fork_run(request))
 
-    def _prepare(self, parcel: Parcel) -> bool:
+    def _prepare(self, parcel: PackedJob) -> bool:
         """Load and warm up what is not yet, and tell whether runs can be forked from the result.
 
         They cannot if the plugin has started a thread or a process, or holds a file or shared memory open.
@@ -108,7 +116,7 @@ class Template:
             reporter.fail(error)
         return self._warm_up_error is None and unforkable_resources() <= resources
 
-    def _load(self, code: Code) -> None:
+    def _load(self, code: StrategyCode) -> None:
         # A plugin may draw from the global generators as it is imported.
         random.seed(0)
         np.random.seed(0)
@@ -150,14 +158,14 @@ class Template:
         if self._warm_up_error:
             raise self._warm_up_error
 
-    def _fork_run(self, request: Request) -> RunExit:
+    def _fork_run(self, request: RunRequest) -> RunExit:
         cpu_before = reaped_cpu_seconds()
         pid = fork(functools.partial(self._run, request))
         _, status = os.waitpid(pid, 0)
         left_processes = end_descendants(pid)
         return RunExit(os.waitstatus_to_exitcode(status), reaped_cpu_seconds() - cpu_before, left_processes)
 
-    def _run(self, request: Request) -> NoReturn:
+    def _run(self, request: RunRequest) -> NoReturn:
         """Make the run in this process, and exit."""
         parcel, reporter = request.parcel, _Reporter(self._events)
         try:
@@ -192,7 +200,7 @@ class _Reporter:
         self._lock = threading.Lock()
         self._pid = os.getpid()
         self._latest = Event("start", 0.0, 0)
-        send(events, Prepared(self._pid))
+        send(events, WorkerReady(self._pid))
 
     def report(self, event: Event) -> None:
         """Send an event. A copy of this process, which the strategy has forked, sends nothing."""

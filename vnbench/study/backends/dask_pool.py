@@ -13,17 +13,17 @@ from concurrent.futures import CancelledError
 from typing import Any, NamedTuple
 
 from vnbench.errors import InputError
+from vnbench.execution.messages import PackedInstance, PackedJob
 from vnbench.model import Goal
 from vnbench.strategy.meter import Limits
+from vnbench.study.backends.base import WAIT_SECONDS, FinishedTask, pack_task
 from vnbench.study.grids import ResolvedStrategy
-from vnbench.study.pools import WAIT_SECONDS, Made, parcel_of
 from vnbench.study.tasks import Task
-from vnbench.study.wire import Cargo, Parcel
 
 try:
     from distributed import Client, Future
 
-    from vnbench.study import remote
+    from vnbench.study.backends import dask_worker
 except ImportError:
     raise InputError("--scheduler needs Dask. Install it with: pip install 'vnbench[dask]'") from None
 
@@ -36,11 +36,11 @@ log = logging.getLogger("vnbench")
 
 class _Sent(NamedTuple):
     task: Task
-    cargo: Cargo
+    cargo: PackedInstance
     worker: str
 
 
-class ClusterPool:
+class DaskPool:
     """Gives each run to one checked worker with a free thread, so Dask neither moves nor repeats it."""
 
     def __init__(
@@ -51,13 +51,13 @@ class ClusterPool:
         self._study = f"vnbench-{uuid.uuid4().hex}"
         self._jobs, self._memory = jobs, memory
         self._rehearsals = {
-            each.spec.name: Parcel(each.code, each.packed, Goal("alpha", 0), 0, Limits(1))
+            each.spec.name: PackedJob(each.code, each.packed, Goal("alpha", 0), 0, Limits(1))
             for each in settings
         }
         self._threads: dict[str, int] = {}  # by worker
         self._next_survey = 0.0
         self._was_empty = False
-        self._waiting: deque[tuple[Task, Cargo]] = deque()
+        self._waiting: deque[tuple[Task, PackedInstance]] = deque()
         self._sent: dict[Future, _Sent] = {}
         self._done: queue.SimpleQueue[Future] = queue.SimpleQueue()
         self._scattered: dict[str, Future] = {}
@@ -74,10 +74,10 @@ class ClusterPool:
         threads = sum(self._threads.values())
         return len(self._sent) + len(self._waiting) < min(threads, self._jobs or threads)
 
-    def submit(self, task: Task, cargo: Cargo) -> None:
+    def submit(self, task: Task, cargo: PackedInstance) -> None:
         self._waiting.append((task, cargo))
 
-    def collect(self) -> Made | None:
+    def collect(self) -> FinishedTask | None:
         with self._in_touch():
             if time.monotonic() >= self._next_survey:
                 self._survey()
@@ -92,7 +92,9 @@ class ClusterPool:
         with contextlib.suppress(Exception):  # workers clean up by themselves if this does not reach them
             if self._client.status == "running":
                 self._client.cancel([*self._sent, *self._scattered.values()])
-                self._client.run(remote.release, self._study, workers=list(self._threads), on_error="ignore")
+                self._client.run(
+                    dask_worker.release, self._study, workers=list(self._threads), on_error="ignore"
+                )
         if self._owns_client:
             self._client.close()
 
@@ -127,7 +129,7 @@ class ClusterPool:
                     "Use the same minor version on both."
                 )
         cores = {}
-        for worker, answer in self._ask(workers, remote.inspect, self._study, self._rehearsals).items():
+        for worker, answer in self._ask(workers, dask_worker.inspect, self._study, self._rehearsals).items():
             faults = [repr(answer)] if isinstance(answer, Exception) else answer[0]
             if faults:
                 raise InputError(f"worker {worker}: {'; '.join(faults)}. Match the installation here.")
@@ -149,8 +151,8 @@ class ClusterPool:
                 self._lose(task, "its instance could not be sent")
                 return
             future = self._client.submit(
-                remote.make_run,
-                *(self._study, parcel_of(task, self._memory), instance),
+                dask_worker.make_run,
+                *(self._study, pack_task(task, self._memory), instance),
                 key=f"vnbench-run-{uuid.uuid4().hex}",
                 workers=[worker],
                 pure=False,
@@ -160,7 +162,7 @@ class ClusterPool:
             busy[worker] += 1
             future.add_done_callback(self._done.put)
 
-    def _scatter(self, cargo: Cargo, worker: str) -> Future:
+    def _scatter(self, cargo: PackedInstance, worker: str) -> Future:
         """Sends an instance once, unless all its holders die. Workers get it from each other."""
         known = self._scattered.get(cargo.name)
         if known is None or known.status != "finished":
@@ -171,7 +173,7 @@ class ClusterPool:
             )
         return self._scattered[cargo.name]
 
-    def _fetch(self, future: Future) -> Made | None:
+    def _fetch(self, future: Future) -> FinishedTask | None:
         try:
             outcome, environment = future.result(timeout=WAIT_SECONDS + CONNECT_SECONDS)
         except InputError:
@@ -181,7 +183,7 @@ class ClusterPool:
             return None
         task = self._sent.pop(future).task
         del self._losses[task]
-        return Made(task, outcome, environment)
+        return FinishedTask(task, outcome, environment)
 
     def _take_back(self, future: Future, reason: str) -> None:
         task, cargo, _ = self._sent.pop(future)

@@ -16,16 +16,17 @@ T = TypeVar("T")
 
 @dataclass(frozen=True)
 class Option:
-    """`default` is `dataclasses.MISSING` for an option that must be given."""
+    """An option's type and default. `default` is `dataclasses.MISSING` for one that must be given."""
 
-    hint: Any
-    default: Any
+    hint: object
+    default: object
 
     @property
     def help(self) -> str:
         """The text in `Annotated[int, "text"]`."""
-        extras = get_args(self.hint)[1:] if get_origin(self.hint) is Annotated else ()
-        return " ".join(extra for extra in extras if isinstance(extra, str))
+        if get_origin(self.hint) is not Annotated:
+            return ""
+        return " ".join(extra for extra in get_args(self.hint)[1:] if isinstance(extra, str))
 
 
 @functools.lru_cache(maxsize=1024)
@@ -35,6 +36,7 @@ def type_hints(cls: type) -> dict[str, Any]:
 
 
 def options_of(cls: type) -> dict[str, Option]:
+    """Return a class's options by name. A class that is no dataclass has none."""
     if not dataclasses.is_dataclass(cls):
         return {}
     try:
@@ -44,17 +46,14 @@ def options_of(cls: type) -> dict[str, Option]:
             f"{cls.__name__}: cannot resolve an option's type: {error}. Import it at the top of the module."
         ) from error
     return {
-        field.name: Option(
-            hints[field.name],
-            field.default if field.default_factory is dataclasses.MISSING else field.default_factory(),
-        )
+        field.name: Option(hints[field.name], _default(field))
         for field in dataclasses.fields(cls)
         if field.init and field.name != "name"
     }
 
 
-def parse_options(cls: type, given: Mapping[str, Any], where: str) -> dict[str, Any]:
-    """Turns text or TOML values into the options' own types. `where` opens any error message."""
+def parse_options(cls: type, given: Mapping[str, object], where: str) -> dict[str, object]:
+    """Turn text or TOML values into the options' own types. `where` opens any error message."""
     known = options_of(cls)
     for key in given:
         if key not in known:
@@ -62,7 +61,8 @@ def parse_options(cls: type, given: Mapping[str, Any], where: str) -> dict[str, 
     return {key: _parse(known[key].hint, value, f"{where}: option '{key}'") for key, value in given.items()}
 
 
-def configure(cls: type[T], given: Mapping[str, Any], where: str) -> T:
+def configure(cls: type[T], given: Mapping[str, object], where: str) -> T:
+    """Return an instance of a plugin's class with the given options."""
     values = parse_options(cls, given, where)
     for key, option in options_of(cls).items():
         if option.default is dataclasses.MISSING and key not in values:
@@ -73,9 +73,16 @@ def configure(cls: type[T], given: Mapping[str, Any], where: str) -> T:
         raise InputError(f"{where}: {error}") from error
 
 
-def _parse(hint: Any, value: Any, where: str) -> Any:
+def _default(field: dataclasses.Field[object]) -> object:
+    if field.default_factory is dataclasses.MISSING:
+        return field.default
+    return field.default_factory()
+
+
+def _parse(hint: Any, value: object, where: str) -> object:
     config = ConfigDict(arbitrary_types_allowed=True, allow_inf_nan=False)
     try:
+        # Within a tuple, since pydantic refuses a config for a type that can have its own.
         adapter: TypeAdapter[Any] = TypeAdapter(tuple[hint], config=config)
     except Exception:  # pydantic cannot check every type: a Protocol, for one
         if isinstance(value, str):
@@ -96,8 +103,8 @@ def _parse(hint: Any, value: Any, where: str) -> Any:
     return parsed
 
 
-def _literal(text: str) -> Any:
-    """What text such as `none` or `1e3` stands for, where its type does not take it as it is."""
+def _literal(text: str) -> str | int | None:
+    """Return what text such as `none` or `1e3` stands for, where its type does not take it as it is."""
     if text.lower() == "none":
         return None
     try:

@@ -69,9 +69,9 @@ def test_an_edit_to_a_module_beside_a_plugin_counts_too(lab):
 
 def test_an_installed_plugin_that_is_edited_during_a_study_is_not_recorded_as_the_old(lab, monkeypatch):
     lab.install("edited_later")
-    make = runner._make
+    make = runner._run_tasks
     monkeypatch.setattr(
-        runner, "_make", lambda *a: lab.edit("site/edited_later.py", "0.4", "0.5") or make(*a)
+        runner, "_run_tasks", lambda *a: lab.edit("site/edited_later.py", "0.4", "0.5") or make(*a)
     )
     with pytest.raises(vnbench.InputError, match="edited_later changed while it was in use"):
         lab.compare("guess", plugins=None, jobs=1)

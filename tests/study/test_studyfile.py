@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 import vnbench
-from vnbench.api.request import Request
+from vnbench.api.request import CompareRequest
 from vnbench.study.preview import preview
 
 STUDY = """
@@ -79,7 +79,7 @@ def test_arguments_beat_the_file(lab, study):
 
 def test_a_dry_run_knows_what_is_done_and_how_long_the_rest_can_take(lab, study):
     def look():
-        return preview(*Request(study=study).resolve(), Path("out"), 2, False)
+        return preview(*CompareRequest(study=study).resolve(), Path("out"), 2, False)
 
     assert (len(look().due), look().longest) == (27, 14 * 12)
     assert not Path("out").exists()
@@ -114,5 +114,5 @@ def test_a_mistake_is_named_with_its_place(lab, study, old, new, complaint):
 def test_the_example_in_the_manual_resolves(lab):
     manual = (Path(__file__).parents[2] / "docs" / "studies.md").read_text()
     Path("manual.toml").write_text(re.search(r"```toml\n(.*?)```", manual, re.DOTALL)[1])
-    tasks = preview(*Request(study="manual.toml").resolve(), None, 1, False).tasks
+    tasks = preview(*CompareRequest(study="manual.toml").resolve(), None, 1, False).tasks
     assert {task.goals[0].kind for task in tasks} == {"alpha", "budget"}

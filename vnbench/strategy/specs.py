@@ -1,4 +1,4 @@
-"""From `ga[beta=0.5|0.7],sdep` to configured strategies."""
+"""Parses the strategies that a user asks for: text such as `ga[beta=0.5|0.7],sdep`, classes and objects."""
 
 import inspect
 import itertools
@@ -15,6 +15,7 @@ from vnbench.strategy.option_text import option_text, plain_value
 from vnbench.strategy.protocol import SelectionStrategy
 
 MAX_GRID = 10_000
+# One entry of a list: a name, any options in brackets, and a comma or the end.
 _ENTRY = re.compile(r"\s*([^\[\],]*?)\s*(?:\[([^\[\]]*)\])?\s*(?:,|\Z)")
 
 
@@ -24,29 +25,41 @@ class StrategySpec:
 
     name: str
     offered: RegisteredClass
-    options: Mapping[str, Any]
+    options: Mapping[str, object]
 
     @property
     def label(self) -> str:
-        options = ",".join(f"{key}={option_text(value).text}" for key, value in sorted(self.options.items()))
-        return f"{self.name}[{options}]" if options else self.name
+        """The name and the options, for messages. `study.labels` makes the label that is stored."""
+        return bracketed(
+            self.name, {key: option_text(value).text for key, value in sorted(self.options.items())}
+        )
 
-    def options_for(self, scenario: str, tables: Mapping[str, Mapping[str, Any]]) -> dict[str, Any]:
-        """The options of the scenario's `[strategies.NAME]` table, overridden by the user's."""
+    def options_for(self, scenario: str, tables: Mapping[str, Mapping[str, object]]) -> dict[str, object]:
+        """Return the options of the scenario's `[strategies.NAME]` table, overridden by the user's."""
         where = f"scenario {scenario}: [strategies.{self.name}]"
         return {**parse_options(self.offered.cls, tables.get(self.name, {}), where), **self.options}
 
-    def build(self, options: Mapping[str, Any]) -> SelectionStrategy:
+    def build(self, options: Mapping[str, object]) -> SelectionStrategy:
+        """Return a new instance of the strategy with these options."""
         with self.offered.imports():
             return configure(self.offered.cls, options, f"strategy {self.label}")
 
 
-def parse_strategies(wanted: Any, plugins: Plugins) -> list[StrategySpec]:
-    """Takes text, a strategy class, a configured strategy, or a list of any of these."""
+def bracketed(name: str, texts: Mapping[str, str]) -> str:
+    """Write a name with its settings, as in `ga[beta=0.7,elite=2]`."""
+    if not texts:
+        return name
+    settings = ",".join(f"{key}={text}" for key, text in texts.items())
+    return f"{name}[{settings}]"
+
+
+def parse_strategies(wanted: object, plugins: Plugins) -> list[StrategySpec]:
+    """Parse text, a strategy class, a configured strategy, or a list of any of these. Repeats are dropped."""
     found: list[StrategySpec] = []
     by_label: dict[str, list[StrategySpec]] = {}
-    for entry in wanted if isinstance(wanted, list | tuple) else [wanted]:
-        for spec in _from_text(entry, plugins) if isinstance(entry, str) else [_from_object(entry, plugins)]:
+    entries = wanted if isinstance(wanted, list | tuple) else [wanted]
+    for entry in entries:
+        for spec in _from_entry(entry, plugins):
             namesakes = by_label.setdefault(spec.label, [])
             if not any(_same_options(spec, other) for other in namesakes):
                 namesakes.append(spec)
@@ -56,8 +69,8 @@ def parse_strategies(wanted: Any, plugins: Plugins) -> list[StrategySpec]:
     return found
 
 
-def expand_grid(name: str, choices: Mapping[str, Iterable[Any]], plugins: Plugins) -> list[StrategySpec]:
-    """One spec for each combination of the options' values."""
+def expand_grid(name: str, choices: Mapping[str, Iterable[object]], plugins: Plugins) -> list[StrategySpec]:
+    """Return one spec for each combination of the options' values."""
     if name not in plugins.strategies:
         raise InputError(
             f"unknown strategy '{name}'. {suggest(name, sorted(plugins.strategies))} "
@@ -77,6 +90,12 @@ def expand_grid(name: str, choices: Mapping[str, Iterable[Any]], plugins: Plugin
     ]
 
 
+def _from_entry(entry: object, plugins: Plugins) -> list[StrategySpec]:
+    if isinstance(entry, str):
+        return _from_text(entry, plugins)
+    return [_from_object(entry, plugins)]
+
+
 def _from_text(text: str, plugins: Plugins) -> list[StrategySpec]:
     found: list[StrategySpec] = []
     position, text = 0, text.strip()
@@ -92,6 +111,7 @@ def _from_text(text: str, plugins: Plugins) -> list[StrategySpec]:
 
 
 def _choices(name: str, text: str) -> dict[str, list[str]]:
+    """Split the text between the brackets into the values of each option."""
     choices: dict[str, list[str]] = {}
     for setting in filter(str.strip, text.split(",")):
         key, equals, values = (part.strip() for part in setting.partition("="))
@@ -105,10 +125,11 @@ def _choices(name: str, text: str) -> dict[str, list[str]]:
     return choices
 
 
-def _from_object(strategy: Any, plugins: Plugins) -> StrategySpec:
+def _from_object(strategy: object, plugins: Plugins) -> StrategySpec:
+    """Register a class or an object's class. Fields that differ from their defaults count as given."""
     cls: Any = strategy if inspect.isclass(strategy) else type(strategy)
     offered = plugins.add("vnbench_strategies", RegisteredClass(cls, cls.__module__))
-    if strategy is cls:
+    if inspect.isclass(strategy):
         return StrategySpec(cls.name, offered, {})
     options = options_of(cls)
     if not options and getattr(strategy, "__dict__", None):

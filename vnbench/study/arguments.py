@@ -1,4 +1,7 @@
-"""Goals, seeds and limits, from a command line, a study file or Python."""
+"""Parses goals, seeds and limits, whether they come from a command line, a study file or Python.
+
+Each `parse_` function takes a value and `where`, the words that open its error message.
+"""
 
 import numbers
 from collections.abc import Iterable, Mapping
@@ -10,7 +13,7 @@ from vnbench.model.goal import GoalKind
 from vnbench.study.design import MAX_RUNS
 from vnbench.units import NUMBER, Dimension, parse_share
 
-_SIZES = {
+_BYTES_BY_UNIT = {
     "mb": "1e6",
     "m": "1e6",
     "gb": "1e9",
@@ -19,29 +22,34 @@ _SIZES = {
     "mib": "1048576",
     "gib": "1073741824",
 }
-_MEMORY = Dimension("amount of memory", '"800 MB" or "4 GB"', _SIZES)
+_MEMORY = Dimension("amount of memory", '"800 MB" or "4 GB"', _BYTES_BY_UNIT)
 _LEAST_MEMORY = 100e6
+_LARGEST_COUNT = 2**53  # a float holds every whole number up to here
 
 
-def as_list(value: Any) -> list[Any]:
-    """One value or several, as a list of plain Python values."""
-    several = isinstance(value, Iterable) and not isinstance(value, str | bytes | Mapping)
-    values = list(value) if several else [value]
-    return [
-        each.item() if isinstance(each, numbers.Number) and hasattr(each, "item") else each for each in values
-    ]
+def as_list(value: object) -> list[Any]:
+    """Return one value or several as a list, with NumPy's numbers turned into Python's."""
+    if isinstance(value, Iterable) and not isinstance(value, str | bytes | Mapping):
+        return [_python_number(member) for member in value]
+    return [_python_number(value)]
 
 
-def parse_goals(kind: GoalKind, given: Any, where: str) -> list[Goal]:
-    values = given.split(",") if isinstance(given, str) else as_list(given)
+def split_list(given: object) -> list[Any]:
+    """Return the values of text such as "10,20", or else `as_list(given)`."""
+    return given.split(",") if isinstance(given, str) else as_list(given)
+
+
+def parse_goals(kind: GoalKind, given: object, where: str) -> list[Goal]:
+    """Parse one or more values into goals of one kind, without repeats."""
+    values = split_list(given)
     if not values:
         raise InputError(f"{where} is empty. Give at least one value.")
     parse = parse_share if kind == "target" else NUMBER.parse
     return list(dict.fromkeys(Goal(kind, parse(value, where)) for value in values))
 
 
-def parse_seeds(given: Any, where: str) -> list[int]:
-    """A count stands for the seeds from 0; a list names them."""
+def parse_seeds(given: object, where: str) -> list[int]:
+    """Parse a count, which stands for the seeds from 0, or a list of seeds."""
     if isinstance(given, str) or not isinstance(given, Iterable):
         return list(range(parse_count(given, where, most=MAX_RUNS)))
     seeds = [parse_count(seed, f"{where}: a seed", least=0) for seed in given]
@@ -50,21 +58,34 @@ def parse_seeds(given: Any, where: str) -> list[int]:
     return list(dict.fromkeys(seeds))
 
 
-def parse_count(value: Any, where: str, least: int = 1, most: int = 2**53) -> int:
+def parse_count(value: Any, where: str, least: int = 1, most: int = _LARGEST_COUNT) -> int:
+    """Parse a whole number from `least` to `most`. Text such as "1e4" is one."""
     try:
         number = float(value)
     except (TypeError, ValueError, OverflowError):
         number = -1.0
     if isinstance(value, bool) or not (number.is_integer() and least <= number <= most):
-        span = f"{least} or more" if most == 2**53 else f"from {least} to {most:,}"
+        span = f"{least} or more" if most == _LARGEST_COUNT else f"from {least} to {most:,}"
         raise InputError(f"{where} is {value!r}. Give a whole number, {span}.")
     return int(number)
 
 
-def parse_memory(value: Any, where: str) -> float:
+def parse_jobs(jobs: object) -> int | None:
+    """Parse the number of runs at a time. None leaves it to the backend."""
+    return None if jobs is None else parse_count(jobs, "jobs")
+
+
+def parse_memory(value: object, where: str) -> float:
+    """Parse a memory limit such as "4 GB" into bytes."""
     size = _MEMORY.parse(value, where)
     if size < _LEAST_MEMORY:
         raise InputError(
             f'{where} is {value!r}, less than Python needs. Give 100 MB or more, such as "4 GB".'
         )
     return size
+
+
+def _python_number(value: object) -> object:
+    if isinstance(value, numbers.Number) and hasattr(value, "item"):
+        return value.item()
+    return value

@@ -3,7 +3,6 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
 
 from vnbench.model import Goal, Scenario
 from vnbench.strategy.specs import StrategySpec
@@ -15,15 +14,23 @@ MAX_RUNS = 1_000_000
 
 @dataclass(frozen=True)
 class Case:
-    """A scenario, and the terms on which it is run. Goals and the time limit default to its own.
+    """A scenario, and the goals, seeds and limits with which it is run.
 
-    `overrides` and `sweep` both set scenario keys. The cases of one sweep differ in `sweep` alone, and share
-    a base name. `base` is the folder that `source` is relative to.
+    Attributes:
+        source: A bundled name, a file or a loaded scenario.
+        overrides: Scenario keys to change.
+        sweep: More keys to change. The cases of one sweep differ in these alone.
+        name: Replaces the scenario's name and its overrides in the label.
+        base: The folder that `source` is relative to.
+        goals: None for the scenario's own α.
+        seeds: The seeds of the strategies' random numbers.
+        time_limit: Seconds a run. None for the scenario's own.
+        max_evals: Evaluations a run. None for no limit.
     """
 
     source: str | Path | Scenario
-    overrides: Mapping[str, Any] = field(default_factory=dict)
-    sweep: Mapping[str, Any] = field(default_factory=dict)
+    overrides: Mapping[str, object] = field(default_factory=dict)
+    sweep: Mapping[str, object] = field(default_factory=dict)
     name: str | None = None
     base: Path | None = None
     goals: Sequence[Goal] | None = None
@@ -34,7 +41,15 @@ class Case:
 
 @dataclass(frozen=True)
 class Entry:
-    """`seeds` and `goals` replace the case's. `scenarios` and `kinds` of goal restrict where it runs."""
+    """A strategy in a study.
+
+    Attributes:
+        spec: The strategy, with the user's options.
+        seeds: These replace each case's.
+        goals: These replace each case's.
+        scenarios: The names or labels of the only scenarios to run on.
+        kinds: The only kinds of goal to run with.
+    """
 
     spec: StrategySpec
     seeds: Sequence[int] | None = None
@@ -45,7 +60,7 @@ class Entry:
 
 @dataclass(frozen=True)
 class Study:
-    """`memory` limits each run, in bytes."""
+    """Every entry on every case. `memory` limits each run, in bytes."""
 
     cases: Sequence[Case]
     entries: Sequence[Entry]

@@ -1,14 +1,14 @@
-"""A study with its scenarios read, its options resolved and every default filled in. Nothing is built yet."""
+"""Resolves a study: reads its scenarios and fills in every option and default, but builds nothing."""
 
+import itertools
 import json
 import logging
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 from vnbench.errors import InputError, suggest
-from vnbench.execution.fingerprint import Fingerprint, digest_of
+from vnbench.execution.fingerprint import digest_of
 from vnbench.execution.strategy_code import StrategyCode, code_of, pack_strategy
 from vnbench.hooks import Plugins
 from vnbench.model import Goal, Scenario
@@ -16,33 +16,47 @@ from vnbench.options import options_of
 from vnbench.scenario import Recipe, read_recipe
 from vnbench.strategy.meter import Limits
 from vnbench.strategy.protocol import Declarations
-from vnbench.strategy.specs import StrategySpec
+from vnbench.strategy.specs import StrategySpec, bracketed
 from vnbench.study.design import DEFAULT_SECONDS, MAX_RUNS, Case, Entry, Study
 from vnbench.study.folder import Manifest
-from vnbench.study.labels import Label, distinct_labels, stored_options
+from vnbench.study.labels import Label, distinct_labels, stored_options, values_fingerprint
 from vnbench.study.privacy import scrubbed
 
 log = logging.getLogger("vnbench")
 
 
 class ResolvedStrategy:
-    """A strategy with a value for every option."""
+    """One setting of a strategy: its code, with a value for every option.
+
+    Attributes:
+        spec: The strategy as the user gave it.
+        options: The user's options, over those of the scenario.
+        stored_options: The same, as a record holds them.
+        values: The value of every option, defaults included.
+        code: What a worker needs in order to run it.
+        declared: What the strategy declares of itself.
+        label: Its name in tables and records.
+        identity: The digest of what the user gave, which the label stands for.
+        digest: The digest of the code and `values`. Settings that share it share their runs.
+    """
 
     def __init__(
-        self, spec: StrategySpec, options: Mapping[str, Any], code: StrategyCode, label: Label
+        self, spec: StrategySpec, options: Mapping[str, object], code: StrategyCode, label: Label
     ) -> None:
-        self.spec, self.options, self.code = spec, options, code
-        self.label, self.identity = label.text, label.identity
-        self.stored_options = stored_options(options) | label.options
         strategy = spec.build(options)
-        self.declared = Declarations.of(strategy)
+        self.spec = spec
+        self.options = options
+        self.stored_options = stored_options(options) | label.options
         self.values = {key: getattr(strategy, key) for key in sorted(options_of(type(strategy)))}
-        # A default written as 1 and an option given as 1.0 are the same setting.
-        plain = {k: int(v) if isinstance(v, float) and v.is_integer() else v for k, v in self.values.items()}
-        self.digest = digest_of(spec.name, code.digest, Fingerprint("__main__", options=True).of(plain))
+        self.code = code
+        self.declared = Declarations.of(strategy)
+        self.label = label.text
+        self.identity = label.identity
+        self.digest = digest_of(spec.name, code.digest, values_fingerprint(self.values))
 
     @cached_property
     def packed(self) -> bytes:
+        """The configured strategy, pickled for a worker."""
         return pack_strategy(self.spec.build(self.options), self.code)
 
 
@@ -55,10 +69,24 @@ class Variant:
     case: Case
     source: Recipe | Scenario
 
+    @property
+    def names(self) -> set[str]:
+        """What a strategy's `scenarios` may call it."""
+        names = {self.label, self.base, self.case.name or self.source.name}
+        if isinstance(self.case.source, str):
+            names.add(self.case.source)
+        return names
+
+    @property
+    def limits(self) -> Limits:
+        """The limits of each run on it."""
+        seconds = self.case.time_limit or self.source.time_limit or DEFAULT_SECONDS
+        return Limits(float(seconds), self.case.max_evals)
+
 
 @dataclass(frozen=True, eq=False)
 class RunGrid:
-    """One strategy on one scenario, over some goals and seeds."""
+    """One setting on one scenario, over some goals and seeds."""
 
     variant: Variant
     setting: ResolvedStrategy
@@ -66,7 +94,8 @@ class RunGrid:
     seeds: Sequence[int]
     limits: Limits
 
-    def describe(self) -> dict[str, Any]:
+    def describe(self) -> dict[str, object]:
+        """Return the grid as the folder's manifest holds it."""
         return {
             "scenario": self.variant.label,
             "strategy": self.setting.label,
@@ -79,45 +108,50 @@ class RunGrid:
 
 
 def resolve(study: Study, plugins: Plugins, manifest: Manifest) -> list[RunGrid]:
-    variants = [_variant(case, plugins) for case in study.cases]
-    _check_names(variants, study.entries, plugins)
-    settings, grids, size = _Settings(study.entries, manifest), [], 0
-    for variant in variants:
-        case = variant.case
-        limits = Limits(
-            float(case.time_limit or variant.source.time_limit or DEFAULT_SECONDS), case.max_evals
-        )
-        for entry in study.entries:
-            if entry.scenarios is not None and _names(variant).isdisjoint(entry.scenarios):
-                continue
-            if goals := _goals(variant, entry):
-                setting = settings.of(entry.spec, variant)
-                seeds = [0] if setting.declared.deterministic else entry.seeds or case.seeds
-                grids.append(RunGrid(variant, setting, goals, seeds, limits))
-                size += len(goals) * len(seeds)
-            if size > MAX_RUNS:
-                raise InputError(f"the study has over {MAX_RUNS:,} runs. Split it into smaller ones.")
+    """Return a grid for each strategy on each of its scenarios. `manifest` has the labels that are taken."""
+    variants = [_read_variant(case, plugins) for case in study.cases]
+    _check_scenario_names(variants, study.entries)
+    _warn_of_unknown_strategies(variants, plugins)
+    settings = _SettingCache(study.entries, manifest)
+    grids, run_count = [], 0
+    for variant, entry in itertools.product(variants, study.entries):
+        goals = _goals_for(variant, entry)
+        if not goals:
+            continue
+        setting = settings.get(entry.spec, variant)
+        seeds = entry.seeds or variant.case.seeds
+        if setting.declared.deterministic:
+            seeds = [0]
+        grids.append(RunGrid(variant, setting, goals, seeds, variant.limits))
+        run_count += len(goals) * len(seeds)
+        if run_count > MAX_RUNS:
+            raise InputError(f"the study has over {MAX_RUNS:,} runs. Split it into smaller ones.")
     entered = {grid.setting.identity for grid in grids}
-    for entry in study.entries:
-        if settings.labels[entry.spec].identity not in entered:
+    for label in settings.labels.values():
+        if label.identity not in entered:
             raise InputError(
-                f"strategy {entry.spec.label} has nothing to run: no scenario has a goal that it is "
+                f"strategy {label.text} has nothing to run: no scenario has a goal that it is "
                 "limited to. Add such a goal, or lift the limit."
             )
     return grids
 
 
-class _Settings:
+def settings_of(grids: Sequence[RunGrid]) -> list[ResolvedStrategy]:
+    """Return the settings of these grids, each once."""
+    return list(dict.fromkeys(grid.setting for grid in grids))
+
+
+class _SettingCache:
     """Reads each strategy's code once, and builds each setting once."""
 
     def __init__(self, entries: Sequence[Entry], manifest: Manifest) -> None:
         offers = {entry.spec.name: entry.spec.offered for entry in entries}
         self._codes = {name: code_of(offered.cls, offered.file) for name, offered in offers.items()}
-        digests = {name: code.digest for name, code in self._codes.items()}
+        digests = {code.digest for code in self._codes.values()}
         self.labels = distinct_labels((entry.spec for entry in entries), digests, manifest)
         self._settings: dict[tuple[str, str], ResolvedStrategy] = {}
 
-    def of(self, spec: StrategySpec, variant: Variant) -> ResolvedStrategy:
+    def get(self, spec: StrategySpec, variant: Variant) -> ResolvedStrategy:
         tables, label = variant.source.strategy_options, self.labels[spec]
         key = label.identity, repr(tables.get(spec.name))
         if key not in self._settings:
@@ -126,32 +160,29 @@ class _Settings:
         return self._settings[key]
 
 
-def _variant(case: Case, plugins: Plugins) -> Variant:
-    source = case.source
-    loaded = (
-        source
-        if isinstance(source, Scenario)
-        else read_recipe(source, plugins, {**case.overrides, **case.sweep}, case.base)
-    )
-    name, shown = (case.name, {}) if case.name else (loaded.name, dict(case.overrides))
-    return Variant(_label(name, {**shown, **case.sweep}), _label(name, shown), case, loaded)
+def _read_variant(case: Case, plugins: Plugins) -> Variant:
+    source: Recipe | Scenario
+    if isinstance(case.source, Scenario):
+        source = case.source
+    else:
+        source = read_recipe(case.source, plugins, {**case.overrides, **case.sweep}, case.base)
+    name = case.name or source.name
+    shown = {} if case.name else case.overrides
+    return Variant(_scenario_label(name, {**shown, **case.sweep}), _scenario_label(name, shown), case, source)
 
 
-def _label(name: str, keys: Mapping[str, Any]) -> str:
-    settings = [
-        f"{key}={value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)}"
+def _scenario_label(name: str, keys: Mapping[str, object]) -> str:
+    texts = {
+        key: value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
         for key, value in scrubbed(keys).items()
-    ]
-    return f"{name}[{','.join(settings)}]" if settings else name
+    }
+    return bracketed(name, texts)
 
 
-def _names(variant: Variant) -> set[str]:
-    """What a strategy's `scenarios` may call it."""
-    names = {variant.label, variant.base, variant.case.name or variant.source.name}
-    return names | ({variant.case.source} if isinstance(variant.case.source, str) else set())
-
-
-def _goals(variant: Variant, entry: Entry) -> list[Goal]:
+def _goals_for(variant: Variant, entry: Entry) -> list[Goal]:
+    """Return the goals that a strategy has on a scenario: none, if it is kept from that scenario."""
+    if entry.scenarios is not None and variant.names.isdisjoint(entry.scenarios):
+        return []
     goals = entry.goals or variant.case.goals
     if not goals:
         if variant.source.alpha is None:
@@ -160,8 +191,8 @@ def _goals(variant: Variant, entry: Entry) -> list[Goal]:
     return [goal for goal in goals if entry.kinds is None or goal.kind in entry.kinds]
 
 
-def _check_names(variants: Sequence[Variant], entries: Sequence[Entry], plugins: Plugins) -> None:
-    known = set().union(*map(_names, variants))
+def _check_scenario_names(variants: Sequence[Variant], entries: Sequence[Entry]) -> None:
+    known = {name for variant in variants for name in variant.names}
     for entry in entries:
         for name in entry.scenarios or ():
             if name not in known:
@@ -169,6 +200,9 @@ def _check_names(variants: Sequence[Variant], entries: Sequence[Entry], plugins:
                     f"strategy {entry.spec.label}: the study has no scenario '{name}'. "
                     f"{suggest(name, sorted(known))}"
                 )
+
+
+def _warn_of_unknown_strategies(variants: Sequence[Variant], plugins: Plugins) -> None:
     tables = {(variant.source.name, name) for variant in variants for name in variant.source.strategy_options}
     for scenario, name in sorted(tables):
         if name not in plugins.strategies:

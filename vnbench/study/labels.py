@@ -15,7 +15,7 @@ import numpy as np
 
 from vnbench.execution.fingerprint import Fingerprint, digest_of
 from vnbench.strategy.option_text import option_text, plain_value
-from vnbench.strategy.specs import StrategySpec
+from vnbench.strategy.specs import StrategySpec, bracketed
 from vnbench.study.folder import Manifest
 from vnbench.study.privacy import scrubbed, without_paths
 
@@ -26,28 +26,26 @@ class Label(NamedTuple):
     """How a strategy with its given options is shown and stored."""
 
     text: str
-    options: dict[str, Any]  # the given options, as a record holds them
+    options: dict[str, object]  # the given options, as a record holds them
     identity: str  # the digest of the name and the given values
 
 
 def label_of(spec: StrategySpec, tag_all: bool = False) -> Label:
     """Label one strategy, with no regard to any other."""
     texts = {key: _tagged_text(value, tag_all) for key, value in sorted(spec.options.items())}
-    options = ",".join(f"{key}={text}" for key, text in texts.items())
-    text = f"{spec.name}[{options}]" if options else spec.name
     identity = digest_of(spec.name, {key: _digest(value) for key, value in spec.options.items()})
-    return Label(text, stored_options(spec.options, tag_all), identity)
+    return Label(bracketed(spec.name, texts), stored_options(spec.options, tag_all), identity)
 
 
 def distinct_labels(
-    specs: Iterable[StrategySpec], codes: Mapping[str, str], manifest: Manifest
+    specs: Iterable[StrategySpec], codes: set[str], manifest: Manifest
 ) -> dict[StrategySpec, Label]:
     """Label a study's strategies so that no two settings, here or in the folder, share a label.
 
-    `codes` are the digests of their code, by name. A setting keeps the label that the folder has for it.
+    `codes` are the digests of their code. A setting keeps the label that the folder has for it.
     """
     labels = {spec: label_of(spec) for spec in specs}
-    stored = _stored_identities(manifest, set(codes.values()))
+    stored = _stored_identities(manifest, codes)
     known = {identity: text for text, identity in stored.items()}
     claims = Counter(text for text, _ in {(label.text, label.identity) for label in labels.values()})
     for spec, label in labels.items():
@@ -59,7 +57,7 @@ def distinct_labels(
     return labels
 
 
-def stored_options(options: Mapping[str, Any], tag_all: bool = False) -> dict[str, Any]:
+def stored_options(options: Mapping[str, Any], tag_all: bool = False) -> dict[str, object]:
     """Return options for a record. A value that JSON cannot hold in full is stored as its label shows it."""
     stored = {}
     for key, value in options.items():
@@ -67,6 +65,11 @@ def stored_options(options: Mapping[str, Any], tag_all: bool = False) -> dict[st
         in_full = text == option_text(value).text or isinstance(value, np.ndarray)
         stored[key] = scrubbed(value) if in_full and _is_data(value) else text
     return stored
+
+
+def values_fingerprint(values: Mapping[str, object]) -> str:
+    """Return the digest of a strategy's option values. A default of 1 and an option given as 1.0 agree."""
+    return _fingerprint({key: _whole_as_int(value) for key, value in values.items()})
 
 
 def _stored_identities(manifest: Manifest, codes: set[str]) -> dict[str, str]:
@@ -96,11 +99,19 @@ def _without_folders(text: str) -> str:
 
 
 def _digest(value: object) -> str:
-    value = plain_value(value)
-    if isinstance(value, float) and value.is_integer():
-        value = int(value)
+    """Return the digest of one given value. Two functions with the same code differ by their names."""
     name = getattr(value, "__name__", None)
-    return digest_of(Fingerprint("__main__", options=True).of(value), name if isinstance(name, str) else None)
+    return digest_of(_fingerprint(_whole_as_int(plain_value(value))), name if isinstance(name, str) else None)
+
+
+def _fingerprint(value: object) -> str:
+    return Fingerprint("__main__", options=True).of(value)
+
+
+def _whole_as_int(value: object) -> object:
+    if isinstance(value, float) and value.is_integer():
+        return int(value)
+    return value
 
 
 def _is_data(value: object) -> bool:

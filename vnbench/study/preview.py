@@ -1,8 +1,9 @@
-"""What a study would do, found without running or writing anything."""
+"""The dry run: what a study would do, found without running or writing anything."""
 
+import math
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from vnbench.execution.machine import cores
 from vnbench.execution.monitor import grace
@@ -15,29 +16,35 @@ from vnbench.study.grids import Variant, resolve
 from vnbench.study.instances import instance_digest
 from vnbench.study.reruns import settings_to_rerun
 from vnbench.study.store import stored_manifest
-from vnbench.study.tasks import Task, identify, make_plan
+from vnbench.study.tasks import Task, instance_digests, list_tasks
 
 
 class Preview(NamedTuple):
+    """A study's tasks, and the terms on which they would be run."""
+
     tasks: list[Task]
     retry_failed: bool
     jobs: int
 
     @property
     def due(self) -> list[Task]:
+        """The tasks that would be run."""
         return [task for task in self.tasks if task.is_due(self.retry_failed)]
 
     @property
     def longest(self) -> float:
         """The seconds it takes if every run has to be killed, without warm-up and scoring."""
         spans = [task.grid.limits.seconds + grace(task.grid.limits.seconds) for task in self.due]
+        if len(spans) <= self.jobs:
+            return max(spans, default=0.0)
         if len(set(spans)) == 1:
-            return spans[0] * -(-len(spans) // self.jobs)
+            return spans[0] * math.ceil(len(spans) / self.jobs)
         # All jobs are busy until the last run starts.
-        last = max(spans, default=0.0)
-        return last if len(spans) <= self.jobs else (sum(spans) - last) / self.jobs + last
+        last = max(spans)
+        return (sum(spans) - last) / self.jobs + last
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> dict[str, object]:
+        """Return what `compare --dry-run --json` prints."""
         runs = [
             {
                 "scenario": task.grid.variant.label,
@@ -61,19 +68,23 @@ def preview(
     retry_failed: bool,
     rerun: Sequence[str] = (),
 ) -> Preview:
+    """Return what `run_study` would do with the same arguments."""
     manifest = stored_manifest(out) if out else Manifest()
     with diverted_prints():
         grids = resolve(study, plugins, manifest)
-        again = settings_to_rerun(rerun, grids, plugins)
-        instances = identify(grids, lambda variant: _digest(variant, manifest))
-    return Preview(make_plan(grids, instances, out, manifest, again).tasks, retry_failed, jobs or cores())
+        to_rerun = settings_to_rerun(rerun, grids, plugins)
+        instances = instance_digests(grids, lambda variant: _digest(variant, manifest))
+    tasks = list_tasks(grids, instances, out, manifest, to_rerun).tasks
+    return Preview(tasks, retry_failed, jobs or cores())
 
 
 def _digest(variant: Variant, manifest: Manifest) -> str:
+    """Return the digest of a scenario's instance, building it only where that could find a run done."""
     source = variant.source
     if isinstance(source, Scenario):
         return instance_digest(source)
     if source.digest in manifest.recipes:
         return manifest.recipes[source.digest]
-    # An edit may leave the instance as it was. Of a scenario that is new to the folder, no run can be done.
-    return instance_digest(source.build()) if variant.label in manifest.scenarios else source.digest
+    if variant.label in manifest.scenarios:
+        return instance_digest(source.build())  # an edit may leave the instance as it was
+    return source.digest  # of a scenario that is new to the folder, no run is done

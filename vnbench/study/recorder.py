@@ -1,4 +1,4 @@
-"""From finished runs to records in a folder."""
+"""Scores finished runs, and appends their records to a result folder."""
 
 import functools
 import logging
@@ -22,22 +22,30 @@ log = logging.getLogger("vnbench")
 
 
 class LoadedInstance(NamedTuple):
+    """An instance from the folder: its scorer, and its train samples packed for a worker."""
+
     scorer: Scorer
-    cargo: PackedInstance
+    packed: PackedInstance
 
 
 class Recorder:
+    """Writes the records of one study. `load(digest)` gives a `LoadedInstance`, and keeps the latest few."""
+
     def __init__(self, store: Store) -> None:
         self._store = store
         self._complaints: dict[str, set[str | None]] = {}
         self.load = functools.lru_cache(_INSTANCES_KEPT)(self._load)
 
     def record(self, made: FinishedTask) -> list[Run]:
+        """Score a finished task at each of its goals, and store the records and the trace."""
         task, outcome, _ = made
         grid, scorer = task.grid, self.load(task.instance).scorer
-        attempt = task.last_attempt.attempt + 1 if task.last_attempt else 1
-        # A new attempt replaces the last one at every α, whether or not all are asked for again.
-        goal, *others = dict.fromkeys([*task.goals, *(task.last_attempt.goals if task.last_attempt else ())])
+        attempt, goals = 1, list(task.goals)
+        if task.last_attempt:
+            attempt = task.last_attempt.attempt + 1
+            # A new attempt replaces the last one at every α, whether or not all are asked for again.
+            goals += task.last_attempt.goals
+        goal, *others = dict.fromkeys(goals)
         first = scorer.record(
             outcome,
             goal,
@@ -60,15 +68,16 @@ class Recorder:
         runs = [first, *(scorer.rescored(first, other, task.key(other)) for other in others)]
         self._store.append(runs, scorer.trace(outcome))
         if first.failed and outcome.ending:
-            self._complain(first, outcome.ending.traceback)
+            self._warn_of_failure(first, outcome.ending.traceback)
         return runs
 
-    def extend(self, task: Task) -> None:
-        """Scores a run that was made earlier at each α that is new."""
-        if task.last_attempt and (
-            missing := [goal for goal in task.goals if goal not in task.last_attempt.goals]
-        ):
-            run = Run.from_dict(line_at(self._store.folder / RUNS, task.last_attempt.offset))
+    def score_new_goals(self, task: Task) -> None:
+        """Score a run that was made earlier at each α that is new."""
+        last = task.last_attempt
+        assert last is not None
+        missing = [goal for goal in task.goals if goal not in last.goals]
+        if missing:
+            run = Run.from_dict(line_at(self._store.folder / RUNS, last.offset))
             scorer = self.load(task.instance).scorer
             self._store.append([scorer.rescored(run, goal, task.key(goal)) for goal in missing])
 
@@ -78,6 +87,7 @@ class Recorder:
         return LoadedInstance(scorer, PackedInstance.of(scorer.scenario.instance, digest))
 
     def _environment(self, made: FinishedTask) -> str:
+        """Return the name of the run's environment, which is added to the manifest if it is new."""
         offered = made.task.grid.setting.spec.offered
         facts = {**made.environment, "plugin": offered.plugin, "plugin_version": offered.version}
         name = digest_of(facts)[:12]
@@ -86,8 +96,8 @@ class Recorder:
             self._store.save_manifest()
         return name
 
-    def _complain(self, run: Run, traceback: str | None) -> None:
-        """Shows each different failure once."""
+    def _warn_of_failure(self, run: Run, traceback: str | None) -> None:
+        """Show each different failure once."""
         shown = self._complaints.setdefault(run.label, set())
         if run.message not in shown and len(shown) < _COMPLAINTS_A_STRATEGY:
             shown.add(run.message)

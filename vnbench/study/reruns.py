@@ -1,19 +1,25 @@
-"""Which of a study's strategies `--rerun` names."""
+"""Finds the settings that `--rerun` names, and the runs of theirs that it does not reach."""
 
-from collections.abc import Sequence
+import logging
+from collections import Counter
+from collections.abc import Collection, Sequence
 
 from vnbench.errors import InputError, suggest
 from vnbench.hooks import Plugins
 from vnbench.strategy.specs import parse_strategies
-from vnbench.study.grids import ResolvedStrategy, RunGrid
+from vnbench.study.grids import ResolvedStrategy, RunGrid, settings_of
 from vnbench.study.labels import label_of
+from vnbench.study.record import Run
+from vnbench.study.tasks import Task, task_name_of
+
+log = logging.getLogger("vnbench")
 
 
 def settings_to_rerun(
     names: Sequence[str], grids: Sequence[RunGrid], plugins: Plugins
 ) -> set[ResolvedStrategy]:
     """Return the settings that `names` stand for. A name means all of a strategy's settings, a label one."""
-    settings = list(dict.fromkeys(grid.setting for grid in grids))
+    settings = settings_of(grids)
     chosen = set()
     for name in names:
         if not isinstance(name, str):
@@ -26,6 +32,23 @@ def settings_to_rerun(
             )
         chosen |= found
     return chosen
+
+
+def warn_of_runs_not_rerun(
+    rerun: Collection[ResolvedStrategy], tasks: Sequence[Task], runs: Sequence[Run]
+) -> None:
+    """Warn where the folder's `runs` include old ones of a rerun setting, outside the study's `tasks`."""
+    labels = {setting.label for setting in rerun}
+    names = {task.name for task in tasks}
+    left = Counter(run.label for run in runs if run.label in labels and task_name_of(run) not in names)
+    for label, count in left.items():
+        log.warning(
+            "%s keeps %s old %s, whose scenarios, goals, seeds or limits were not asked for. "
+            "Ask for those too, to make them again.",
+            label,
+            f"{count:,}",
+            "run" if count == 1 else "runs",
+        )
 
 
 def _named(name: str, settings: Sequence[ResolvedStrategy]) -> set[ResolvedStrategy]:

@@ -26,16 +26,16 @@ def test_a_cluster_gives_the_local_answers_without_the_callers_files(lab, client
     lab.edit("probes.py", "import vnbench\n", "import vnbench\nimport kept_beside\n")
     Path("kept_beside.py").write_text("")
     local = lab.compare("guess", seeds=8, max_evals=12, out="local")
-    make, scatter, sent = runner._make, client.scatter, []
+    make, scatter, sent = runner._run_tasks, client.scatter, []
 
     def make_without_files(*arguments):
         for name in ("probes.py", "tiny.toml"):
             Path(name).unlink()
         make(*arguments)
 
-    check = runner._check_workers
-    monkeypatch.setattr(runner, "_check_workers", lambda *a: Path("kept_beside.py").unlink() or check(*a))
-    monkeypatch.setattr(runner, "_make", make_without_files)
+    check = runner._check_packable
+    monkeypatch.setattr(runner, "_check_packable", lambda *a: Path("kept_beside.py").unlink() or check(*a))
+    monkeypatch.setattr(runner, "_run_tasks", make_without_files)
     monkeypatch.setattr(client, "scatter", lambda *a, **k: sent.append(a) or scatter(*a, **k))
     *guesses, crash = lab.compare("guess,faulty[how=abort]", seeds=8, max_evals=12, scheduler=client)
     assert lab.answers(guesses) == lab.answers(local)

@@ -1,28 +1,48 @@
 """Compare ways to choose which base stations to lease for a virtual wireless network.
 
-The names below are the public interface. Each is imported on first use, so that the command line starts fast.
+The names in `__all__` are the public interface: `compare`, `solve`, `evaluate` and `saa` with their results,
+and what a plugin is written against. Every submodule is internal.
 """
 
 from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from vnbench.api.commands import compare, evaluate, load_scenario, solve
+    from vnbench.api.compare import compare
+    from vnbench.api.evaluate import Evaluation, evaluate, load_scenario
+    from vnbench.api.saa import saa
+    from vnbench.api.saa_result import GapEstimate, SaaResult
+    from vnbench.api.solve import solve
     from vnbench.errors import BudgetSpent, InputError, Unsupported
     from vnbench.hooks import hookimpl
-    from vnbench.model import ProblemInstance, Selection
+    from vnbench.model import Goal, ProblemInstance, Provider, Sample, Scenario, Selection, Stations
     from vnbench.slicing.compiled import kernel
     from vnbench.strategy.protocol import SelectionStrategy
     from vnbench.strategy.search import Search
     from vnbench.strategy.walk import Walk
+    from vnbench.study.comparison import Comparison
+    from vnbench.study.record import Run, Score
+
+    __version__: str
 
 __all__ = [
     "BudgetSpent",
+    "Comparison",
+    "Evaluation",
+    "GapEstimate",
+    "Goal",
     "InputError",
     "ProblemInstance",
+    "Provider",
+    "Run",
+    "SaaResult",
+    "Sample",
+    "Scenario",
+    "Score",
     "Search",
     "Selection",
     "SelectionStrategy",
+    "Stations",
     "Unsupported",
     "Walk",
     "compare",
@@ -30,29 +50,42 @@ __all__ = [
     "hookimpl",
     "kernel",
     "load_scenario",
+    "saa",
     "solve",
 ]
 
-_HOMES = {
-    "api.commands": ("compare", "evaluate", "load_scenario", "solve"),
-    "errors": ("BudgetSpent", "InputError", "Unsupported"),
-    "hooks": ("hookimpl",),
-    "model": ("ProblemInstance", "Selection"),
-    "slicing.compiled": ("kernel",),
-    "strategy.protocol": ("SelectionStrategy",),
-    "strategy.search": ("Search",),
-    "strategy.walk": ("Walk",),
+# Each name is imported on first use, so that the command line and a worker start fast.
+_NAMES_BY_MODULE = {
+    "vnbench.api.compare": ("compare",),
+    "vnbench.api.evaluate": ("Evaluation", "evaluate", "load_scenario"),
+    "vnbench.api.saa": ("saa",),
+    "vnbench.api.saa_result": ("GapEstimate", "SaaResult"),
+    "vnbench.api.solve": ("solve",),
+    "vnbench.errors": ("BudgetSpent", "InputError", "Unsupported"),
+    "vnbench.hooks": ("hookimpl",),
+    "vnbench.model": ("Goal", "ProblemInstance", "Provider", "Sample", "Scenario", "Selection", "Stations"),
+    "vnbench.slicing.compiled": ("kernel",),
+    "vnbench.strategy.protocol": ("SelectionStrategy",),
+    "vnbench.strategy.search": ("Search",),
+    "vnbench.strategy.walk": ("Walk",),
+    "vnbench.study.comparison": ("Comparison",),
+    "vnbench.study.record": ("Run", "Score"),
 }
 
 
-def __getattr__(name: str) -> Any:
+def _import_name(name: str) -> object:
     if name == "__version__":
         return import_module("importlib.metadata").version("vnbench")
-    for home, names in _HOMES.items():
+    for module, names in _NAMES_BY_MODULE.items():
         if name in names:
-            globals()[name] = getattr(import_module(f"vnbench.{home}"), name)
+            globals()[name] = getattr(import_module(module), name)
             return globals()[name]
     raise AttributeError(f"module 'vnbench' has no attribute {name!r}")
+
+
+# Hidden from type checkers, which would otherwise accept any misspelt name.
+if not TYPE_CHECKING:
+    __getattr__ = _import_name
 
 
 def __dir__() -> list[str]:

@@ -6,11 +6,13 @@ import numpy as np
 import pytest
 
 from reference import brute_force, lp_satisfaction
-from vnbench.api.saa import SaaRequest, saa
+from vnbench import saa
+from vnbench.analysis.assessments import read_assessments
 from vnbench.errors import InputError
 from vnbench.model import Goal
 from vnbench.report.document import write_report
 from vnbench.report.saa import advice
+from vnbench.study.results import open_results
 
 SCENARIO = """
 name = "tiny"
@@ -51,13 +53,13 @@ def tiny(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def swept(tiny, tmp_path_factory):
-    question = SaaRequest(scenario=tiny, samples="2,4", points="5,10", replications="3")
-    return saa(question, tmp_path_factory.mktemp("out"), jobs=1)
+    out = tmp_path_factory.mktemp("out")
+    return saa(tiny, samples=[2, 4], points="5,10", replications=3, out=out, jobs=1, report=False)
 
 
 def test_each_replication_equals_brute_force_on_fresh_samples_of_the_train_shape(swept):
-    assessment, solved = swept
-    scenarios = [solved.results.scenario(run.instance) for run in solved]
+    [assessment], results = read_assessments(swept.folder), open_results(swept.folder)
+    scenarios = [results.scenario(run.instance) for run in results.runs]
     assert len({scenario.instance.samples[0].x.tobytes() for scenario in scenarios[:4]}) == 4
     assert len({scenario.stations.x.tobytes() for scenario in scenarios}) == 1
     assert not any(scenario.test for scenario in scenarios)
@@ -79,28 +81,34 @@ def test_each_replication_equals_brute_force_on_fresh_samples_of_the_train_shape
 
 
 def test_the_command_resumes_and_its_report_is_made_again_from_the_folder(swept, tiny):
-    assessment, solved = swept
-    records = (solved.folder / "runs.jsonl").read_bytes()
+    [assessment] = read_assessments(swept.folder)
+    records = (swept.folder / "runs.jsonl").read_bytes()
     flags = ["--scenario", tiny, "--samples", "2,4", "--points", "5,10", "--replications", "3", "--json"]
-    command = [sys.executable, "-m", "vnbench", "saa", *flags, "--out", solved.folder]
+    command = [sys.executable, "-m", "vnbench", "saa", *flags, "--out", swept.folder]
     printed = json.loads(subprocess.run(command, capture_output=True, check=True).stdout)
-    assert (solved.folder / "runs.jsonl").read_bytes() == records
+    assert (swept.folder / "runs.jsonl").read_bytes() == records
     assert [size["gap_limit"] for size in printed["sizes"]] == [size.gap.limit for size in assessment.sizes]
-    text = (solved.folder / "report.md").read_text()
+    assert printed == swept.to_dict()
+    assert len(open_results(swept.folder).commands) == 1
+    text = (swept.folder / "report.md").read_text()
     assert "The scenario's own size, 2 samples of 5 points" in text
     assert "another problem" in text and "## Results" not in text
-    assert write_report(solved.folder).read_text() == text
+    assert write_report(swept.folder).read_text() == text
 
 
 @pytest.mark.parametrize(("alpha", "bound"), [("10", 0.5), ("15", 0.0)])
 def test_an_unproved_replication_gives_its_bound_or_zero_and_never_its_incumbent(
-    tiny, tmp_path, alpha, bound
+    tiny, tmp_path, alpha, bound, capfd
 ):
     (plugin := tmp_path / "idle.py").write_text(IDLE)
     terms = {"samples": "2", "replications": "2", "select": "", "alpha": alpha}
-    assessment, _ = saa(
-        SaaRequest(scenario=tiny, strategy="idle", plugin=(plugin,), **terms), tmp_path / "out", jobs=1
+    result = saa(
+        tiny, strategy="idle", plugins=plugin, out=tmp_path / "out", jobs=1, report=False, quiet=True, **terms
     )
+    assert capfd.readouterr() == ("", "")
+    assert result.recommended is None
+    assert "went unproved" in repr(result)
+    [assessment] = read_assessments(result.folder)
     [size] = assessment.sizes
     assert (size.bounds, size.proved, size.gap.mean) == ([bound] * 2, 0, float(alpha) - bound)
     assert assessment.recommended is None
@@ -113,6 +121,7 @@ def test_an_unproved_replication_gives_its_bound_or_zero_and_never_its_incumbent
     [
         ({"replications": "1"}, "replications is"),
         ({"samples": "5,many"}, "samples is"),
+        ({"samples": []}, "samples is empty"),
         ({"points": "0"}, "points is"),
         ({"gap": "0"}, "gap is 0"),
         ({"select": "nowhere"}, "unknown station"),
@@ -122,7 +131,7 @@ def test_an_unproved_replication_gives_its_bound_or_zero_and_never_its_incumbent
 )
 def test_bad_input_is_refused_before_a_folder_is_made(tiny, tmp_path, flags, complaint):
     with pytest.raises(InputError, match=complaint):
-        saa(SaaRequest(scenario=tiny, **flags), tmp_path / "out")
+        saa(tiny, out=tmp_path / "out", **flags)
     assert not (tmp_path / "out").exists()
 
 
@@ -130,4 +139,4 @@ def test_samples_from_a_file_are_declined(tmp_path):
     (tmp_path / "train.csv").write_text("sample,x,y\n1,5,5\n")
     (tmp_path / "s.toml").write_text(SCENARIO.replace("samples = 2, points = 5", 'file = "train.csv"'))
     with pytest.raises(InputError, match="cannot be drawn again"):
-        saa(SaaRequest(scenario=str(tmp_path / "s.toml")), tmp_path / "out")
+        saa(tmp_path / "s.toml", out=tmp_path / "out")

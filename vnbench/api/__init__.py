@@ -1,1 +1,5 @@
-"""What the commands do, for scripts and notebooks as well."""
+"""What the commands do, as functions for scripts and notebooks.
+
+Each command has a module, whose function checks the arguments and calls the packages below. A new command
+gets one too, a line in `vnbench/__init__.py` if it is public, and a file in `cli`.
+"""

@@ -1,17 +1,17 @@
-"""`compare`: run a study, and report on it."""
+"""`compare`: runs a study, and reports on it."""
 
 import contextlib
 import logging
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
-from vnbench.api.request import Request
+from vnbench.api.request import CompareRequest
+from vnbench.api.types import DaskClient, PluginFiles, ScenarioLike, StrategyLike
 from vnbench.report.progress import progress
 from vnbench.report.ranking import rankings
 from vnbench.streams import silenced
-from vnbench.study.arguments import as_list, parse_count
+from vnbench.study.arguments import as_list, parse_jobs
 from vnbench.study.comparison import Comparison
 from vnbench.study.runner import run_study
 
@@ -19,17 +19,17 @@ log = logging.getLogger("vnbench")
 
 
 def compare(
-    strategies: Any = None,
-    scenario: Any = None,
+    strategies: StrategyLike | Sequence[StrategyLike] | None = None,
+    scenario: ScenarioLike | Iterable[ScenarioLike] | None = None,
     *,
-    alpha: Any = None,
-    seeds: Any = None,
+    alpha: float | str | Iterable[float | str] | None = None,
+    seeds: int | str | Iterable[int] | None = None,
     time_limit: float | str | None = None,
     max_evals: int | str | None = None,
     memory_limit: float | str | None = None,
     jobs: int | None = None,
-    scheduler: Any = None,
-    plugins: Any = None,
+    scheduler: str | DaskClient | None = None,
+    plugins: PluginFiles | None = None,
     study: str | Path | None = None,
     out: str | Path | None = None,
     report: bool = True,
@@ -38,13 +38,39 @@ def compare(
     in_process: bool = False,
     quiet: bool = False,
 ) -> Comparison:
-    """Runs strategies on scenarios, and keeps every run in the folder `out`.
+    """Run strategies on scenarios, score every answer, and keep the runs in a result folder.
 
-    `strategies` are text such as "ga[beta=0.5|1],sdep", classes or configured objects. A `scenario` is a
-    name, a path or a loaded one. These two, `alpha` and `plugins` take one value or a list. `seeds` is a
-    count or a list, and `scheduler` a Dask address or `Client`.
+    Args:
+        strategies: Text such as `"ga[beta=0.5|1],sdep"`, a class, a configured object, or a list of these.
+        scenario: A bundled name, a TOML file, a loaded scenario, or a list of these. By default `"demo"`.
+        alpha: One or more prices of full satisfaction. By default the scenario's.
+        seeds: A count, which means the seeds from 0, or a list of seeds. By default 10.
+        time_limit: For each run: seconds, or text such as `"5m"`. By default the scenario's, or else 60 s.
+        max_evals: The most evaluations that a run may use. It makes answers repeatable.
+        memory_limit: For each run with all its processes: bytes, or text such as `"4 GB"`.
+        jobs: How many runs are made at a time. By default the number of cores.
+        scheduler: The address of a Dask scheduler, or a `Client`, to make the runs on.
+        plugins: Python files that define strategies or models.
+        study: A TOML study file, in place of `strategies` and `scenario`. The other arguments beat its keys.
+        out: The result folder. One that exists is resumed or extended. By default a new one in `runs/`.
+        report: Whether to write `report.md` in the folder.
+        retry_failed: Whether to make the runs that ended as `error` or `killed` again.
+        rerun: Names or labels of strategies whose runs are made again. The old attempts stay on file.
+        in_process: Whether to run unsupervised in this process, for a debugger or a profiler. A strategy's
+            exceptions then pass through.
+        quiet: Whether to show warnings only, with no progress and none of the plugins' prints.
+
+    Returns:
+        The runs that were asked for, new and stored alike. A run that failed is among them, with its status.
+
+    Raises:
+        InputError: An argument, a file, the folder or the cluster cannot be used.
+
+    Examples:
+        >>> runs = vnbench.compare("greedy,anneal", "demo", seeds=3, max_evals=500)
+        >>> [(run.label, run.cost) for run in runs]
     """
-    request = Request(
+    request = CompareRequest(
         study=study,
         strategies=strategies,
         scenario=scenario,
@@ -62,7 +88,7 @@ def compare(
                 design,
                 loaded,
                 None if out is None else Path(out).expanduser(),
-                jobs=None if jobs is None else parse_count(jobs, "jobs"),
+                jobs=parse_jobs(jobs),
                 scheduler=scheduler,
                 retry_failed=retry_failed,
                 rerun=[] if rerun is None else as_list(rerun),
@@ -80,7 +106,7 @@ def compare(
 
 @contextlib.contextmanager
 def _each_warning_once() -> Iterator[None]:
-    """The folder is read before the runs, after them and for the report, with the same faults."""
+    """Drop repeated messages. The folder is read up to three times, and has the same faults each time."""
     seen = set()
 
     def is_new(record: logging.LogRecord) -> bool:

@@ -1,16 +1,17 @@
-"""`evaluate`, the score of a given selection, and `load_scenario`."""
+"""`evaluate`, which scores a given selection, and `load_scenario`."""
 
 from collections import Counter
 from dataclasses import asdict, dataclass
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
+from vnbench.api.types import PluginFiles, ScenarioLike, SelectionLike
 from vnbench.errors import InputError, suggest
 from vnbench.hooks import Plugins
 from vnbench.model import Goal, Scenario, Selection, Stations
 from vnbench.scenario import read_recipe
+from vnbench.strategy.option_text import plain_value
 from vnbench.study.arguments import as_list
 from vnbench.study.display import Summary, lease, plain
 from vnbench.study.record import Score, satisfaction_in_words, score_rows
@@ -20,7 +21,16 @@ from vnbench.units import NUMBER
 
 @dataclass(frozen=True, repr=False)
 class Evaluation:
-    """Without an `alpha`, the scores' objective and loss are left out of `to_dict`, and are the cost here."""
+    """The scores of one selection, as `evaluate` returns them.
+
+    Attributes:
+        scenario: The scenario's name.
+        alpha: The price of full satisfaction. If it is None, the scores' objective and loss are the cost.
+        selected: The ids of the leased stations.
+        cost: Their total cost.
+        train: The score on the train samples.
+        test: The score on the test samples, or None if the scenario has none.
+    """
 
     scenario: str
     alpha: float | None
@@ -29,11 +39,18 @@ class Evaluation:
     train: Score
     test: Score | None
 
-    def to_dict(self) -> dict[str, Any]:
-        record = {"format": 1, **asdict(self)}
-        for score in filter(None, (record["train"], record["test"])) if self.alpha is None else ():
-            score.update(objective=None, loss=None)
-        return record
+    def to_dict(self) -> dict[str, object]:
+        """Convert the scores to plain data.
+
+        Returns:
+            What `vnbench evaluate --json` prints. Without an `alpha`, each objective and loss is None.
+        """
+        record = asdict(self)
+        if self.alpha is None:
+            for split in ("train", "test"):
+                if record[split] is not None:
+                    record[split].update(objective=None, loss=None)
+        return {"format": 1, **record}
 
     def __repr__(self) -> str:
         figures = f"{lease(self.selected, self.cost)}; {satisfaction_in_words(self.train, self.test)}"
@@ -45,43 +62,73 @@ class Evaluation:
         return Summary(title, rows, [lease(self.selected, self.cost)]).html()
 
 
-def load_scenario(source: str | Path, *, plugins: Any = None) -> Scenario:
-    """Builds a bundled scenario or a TOML file. `plugins` are files that offer field or link models."""
+def load_scenario(source: str | Path, *, plugins: PluginFiles | None = None) -> Scenario:
+    """Read a scenario, and build its stations and its train and test samples.
+
+    Args:
+        source: A bundled name such as `"demo"`, a TOML file, or a folder that holds `scenario.toml`.
+        plugins: Python files that define the field or link models which the scenario names.
+
+    Returns:
+        A scenario to pass to `compare`, `solve` or `evaluate`.
+
+    Raises:
+        InputError: The scenario, or a file that it names, cannot be used.
+    """
     return read_recipe(source, Plugins(as_list(plugins or []))).build()
 
 
 def evaluate(
-    scenario: str | Path | Scenario, select: Any, *, alpha: float | str | None = None, plugins: Any = None
+    scenario: ScenarioLike,
+    select: SelectionLike,
+    *,
+    alpha: float | str | None = None,
+    plugins: PluginFiles | None = None,
 ) -> Evaluation:
-    """Scores a selection: station ids as a list or as "s1,s7", or one true or false per station."""
-    given = (
-        None if alpha is None else NUMBER.parse(as_list(alpha)[0] if np.isscalar(alpha) else alpha, "alpha")
-    )
+    """Score a selection of stations on a scenario's train and test samples.
+
+    Args:
+        scenario: A bundled name, a TOML file or a loaded scenario.
+        select: Station ids, as a list or as `"s1,s7"`, or one true or false for each station.
+        alpha: The price of full satisfaction. By default the scenario's.
+        plugins: Python files that define the field or link models which the scenario names.
+
+    Returns:
+        The selection's cost and scores.
+
+    Raises:
+        InputError: The scenario cannot be used, or a station is unknown or given twice.
+    """
+    price = None
+    if alpha is not None:
+        price = NUMBER.parse(plain_value(alpha), "alpha")
     if not isinstance(scenario, Scenario):
         scenario = load_scenario(scenario, plugins=plugins)
-    price = scenario.alpha if given is None else given
-    selection = _selection(select, scenario.stations)
+    if price is None:
+        price = scenario.alpha
+    selection = parse_selection(select, scenario.stations)
     cost, train, test = Scorer(scenario).score(selection, Goal("alpha", price or 0.0))
     return Evaluation(scenario.name, price, scenario.stations.id[selection].tolist(), cost, train, test)
 
 
-def _selection(select: Any, stations: Stations) -> Selection:
-    wanted = (
-        [name.strip() for name in select.split(",") if name.strip()]
-        if isinstance(select, str)
-        else as_list(select)
-    )
+def parse_selection(select: SelectionLike, stations: Stations) -> Selection:
+    """Turn station ids, or a true or false for each station, into a selection."""
+    if isinstance(select, str):
+        wanted = [name.strip() for name in select.split(",") if name.strip()]
+    else:
+        wanted = as_list(select)
     if wanted and all(isinstance(each, bool | np.bool_) for each in wanted):
         if len(wanted) != len(stations):
             raise InputError(
                 f"select has {len(wanted)} values. Give one for each of {len(stations)} stations."
             )
         return np.array(wanted, dtype=bool)
-    known = set(stations.id.tolist())
+    ids = stations.id.tolist()
+    known = set(ids)
     names = Counter(map(str, wanted))
     for name, times in names.items():
         if name not in known:
-            raise InputError(f"select: unknown station '{name}'. {suggest(name, stations.id.tolist())}")
+            raise InputError(f"select: unknown station '{name}'. {suggest(name, ids)}")
         if times > 1:
             raise InputError(f"select: station '{name}' is given {times} times. Give each once.")
-    return np.array([name in names for name in stations.id.tolist()])
+    return np.array([name in names for name in ids])

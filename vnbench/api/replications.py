@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from vnbench.analysis.saa import REPLICA, Losses, Size
+from vnbench.analysis.saa import REPLICA, Assessment, Losses, Size
 from vnbench.analysis.samples import selection_of
 from vnbench.analysis.standings import Spread
 from vnbench.errors import InputError
@@ -63,6 +63,22 @@ class Replications:
     def evaluation_samples(self) -> int:
         points = sum(self._points_by_provider(self.points[-1]).values())
         return max(30, min(_EVALUATION_SAMPLES, _EVALUATION_POINTS // points))
+
+    def assess(self, solved: Comparison, wanted: float) -> Assessment:
+        """Return what the solved replications show. `wanted` is the wanted gap, as a share of loss."""
+        own_samples, own_points = self.recipe.train_shape
+        return Assessment(
+            scenario=self.recipe.name,
+            alpha=self.goal.value,
+            strategy=solved[0].label,
+            time_limit=solved[0].time_limit,
+            wanted=wanted,
+            given=self.selected is not None,
+            own_samples=own_samples,
+            own_points=own_points,
+            evaluation_samples=self.evaluation_samples,
+            sizes=self.measure(solved),
+        )
 
     def measure(self, solved: Comparison) -> list[Size]:
         sweeps = {label: variant["sweep"] for label, variant in solved.results.variants.items()}

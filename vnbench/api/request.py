@@ -1,11 +1,10 @@
-"""From the arguments of `compare` to a study, and to the command that repeats it."""
+"""Turns the arguments of `compare` into a study, and into the command that repeats it."""
 
 import shlex
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from os import PathLike
 from pathlib import Path
-from typing import Any
 
 from vnbench.errors import InputError
 from vnbench.hooks import Plugins
@@ -18,53 +17,55 @@ from vnbench.study.privacy import scrubbed, shown_path
 from vnbench.study.studyfile import StudyFile
 from vnbench.units import parse_seconds
 
+# The arguments whose flag is repeated for each value. The others take a list with commas.
+_REPEATED_FLAGS = {"scenario": "--scenario", "plugins": "--plugin"}
+
 
 @dataclass(frozen=True, kw_only=True)
-class Request:
-    """As they were given: None for what was not."""
+class CompareRequest:
+    """The arguments of `compare` that decide which runs it asks for: unchecked, and None if not given."""
 
-    study: Any = None
-    strategies: Any = None
-    scenario: Any = None
-    plugins: Any = None
-    alpha: Any = None
-    seeds: Any = None
-    time_limit: Any = None
-    max_evals: Any = None
-    memory_limit: Any = None
+    study: str | Path | None = None
+    strategies: object = None
+    scenario: object = None
+    plugins: object = None
+    alpha: object = None
+    seeds: object = None
+    time_limit: object = None
+    max_evals: object = None
+    memory_limit: object = None
 
     def resolve(self) -> tuple[Study, Plugins]:
+        """Check the arguments, and return the study with the plugins that it uses."""
         files = as_list(self.plugins or [])
-        if self.study is None:
-            if self.strategies is None:
-                raise InputError("nothing to compare. Give --strategies, such as ga,sdep, or --study FILE.")
+        if self.study is not None:
+            if self.strategies is not None or self.scenario is not None:
+                raise InputError(
+                    "a study file names its own strategies and scenarios. Drop them, or drop --study."
+                )
+            file = StudyFile(self.study)
+            plugins = Plugins([*file.plugins, *files])
+            study = file.study(plugins)
+        elif self.strategies is not None:
             plugins = Plugins(files)
             entries = [Entry(spec) for spec in parse_strategies(self.strategies, plugins)]
-            return self._on_these_terms(Study([Case(source) for source in self._sources()], entries)), plugins
-        if self.strategies is not None or self.scenario is not None:
-            raise InputError(
-                "a study file names its own strategies and scenarios. Drop them, or drop --study."
-            )
-        file = StudyFile(self.study)
-        plugins = Plugins([*file.plugins, *files])
-        return self._on_these_terms(file.study(plugins)), plugins
+            study = Study([Case(source) for source in self._sources()], entries)
+        else:
+            raise InputError("nothing to compare. Give --strategies, such as ga,sdep, or --study FILE.")
+        return self._overridden(study), plugins
 
     def command(self, study: Study) -> str:
-        """For a shell, unless objects of a script or a list of seeds make that impossible."""
+        """Return the command that repeats the request, with no absolute path.
+
+        It is for a shell, unless a script's objects or a list of seeds make that impossible.
+        """
         given = {key: value for key, value in vars(self).items() if value is not None}
-        in_python = isinstance(self.seeds, Sequence) and not isinstance(self.seeds, str)
-        words: dict[str, list[Any]] = {}
-        for key, value in given.items():
-            in_python |= any(not isinstance(each, str | int | float | PathLike) for each in as_list(value))
-            if key in ("study", "scenario", "plugins"):
-                words[key] = [
-                    each.name if isinstance(each, Scenario) else shown_path(each) for each in as_list(value)
-                ]
-            elif key == "strategies" and (not isinstance(value, str) or scrubbed(value) != value):
-                words[key] = [label_of(entry.spec).text for entry in study.entries]
-            else:
-                words[key] = scrubbed(as_list(value))
-        return _call(words, self.seeds) if in_python else _command_line(words)
+        shown = {key: _shown_values(key, value, study) for key, value in given.items()}
+        seeds_listed = isinstance(self.seeds, Sequence) and not isinstance(self.seeds, str)
+        values = [member for value in given.values() for member in as_list(value)]
+        if seeds_listed or not all(isinstance(value, str | int | float | PathLike) for value in values):
+            return _python_call(shown, seeds_counted=isinstance(self.seeds, str | int))
+        return _command_line(shown)
 
     def _sources(self) -> list[str | Path | Scenario]:
         sources = ["demo"] if self.scenario is None else as_list(self.scenario)
@@ -72,45 +73,59 @@ class Request:
             raise InputError(f"scenario is {self.scenario!r:.60}. Give names, paths or loaded scenarios.")
         return sources
 
-    def _on_these_terms(self, study: Study) -> Study:
-        """What is given here beats the study file, wherever that sets it."""
-        cases, entries = list(study.cases), list(study.entries)
+    def _overridden(self, study: Study) -> Study:
+        """Apply the goals, seeds and limits that are given here. They beat those of a study file."""
+        cases, entries, memory = study.cases, study.entries, study.memory
         if self.alpha is not None:
             alphas = parse_goals("alpha", self.alpha, "alpha")
             cases = [replace(case, goals=_with_alphas(case.goals, alphas) or alphas) for case in cases]
             entries = [replace(entry, goals=_with_alphas(entry.goals, alphas)) for entry in entries]
-        terms: dict[str, Any] = {}
         if self.seeds is not None:
-            terms["seeds"] = parse_seeds(self.seeds, "seeds")
+            seeds = parse_seeds(self.seeds, "seeds")
+            cases = [replace(case, seeds=seeds) for case in cases]
             entries = [replace(entry, seeds=None) for entry in entries]
         if self.time_limit is not None:
-            terms["time_limit"] = parse_seconds(self.time_limit, "time limit")
+            seconds = parse_seconds(self.time_limit, "time limit")
+            cases = [replace(case, time_limit=seconds) for case in cases]
         if self.max_evals is not None:
-            terms["max_evals"] = parse_count(self.max_evals, "max evals")
-        memory = (
-            study.memory if self.memory_limit is None else parse_memory(self.memory_limit, "memory limit")
-        )
-        return Study([replace(case, **terms) for case in cases], entries, study.title, memory)
+            evaluations = parse_count(self.max_evals, "max evals")
+            cases = [replace(case, max_evals=evaluations) for case in cases]
+        if self.memory_limit is not None:
+            memory = parse_memory(self.memory_limit, "memory limit")
+        return Study(cases, entries, study.title, memory)
 
 
 def _with_alphas(goals: Sequence[Goal] | None, alphas: list[Goal]) -> Sequence[Goal] | None:
-    others = [goal for goal in goals or () if goal.kind != "alpha"]
-    return goals if len(others) == len(goals or ()) else alphas + others
+    """Replace the α among `goals`, if there are any. Targets and budgets stay."""
+    if goals is None or not any(goal.kind == "alpha" for goal in goals):
+        return goals
+    return alphas + [goal for goal in goals if goal.kind != "alpha"]
 
 
-def _command_line(words: dict[str, list[Any]]) -> str:
-    line = ["vnbench", "compare"]
-    for key, values in words.items():
-        flag = "--plugin" if key == "plugins" else "--" + key.replace("_", "-")
-        for value in values if key in ("scenario", "plugins") else [",".join(map(str, values))]:
-            line += [flag, value]
-    return shlex.join(line)
+def _shown_values(key: str, value: object, study: Study) -> list[object]:
+    """Return an argument's values in a form that can be stored."""
+    if key in ("study", "scenario", "plugins"):
+        return [each.name if isinstance(each, Scenario) else shown_path(each) for each in as_list(value)]
+    if key == "strategies" and (not isinstance(value, str) or scrubbed(value) != value):
+        return [label_of(entry.spec).text for entry in study.entries]
+    return scrubbed(as_list(value))
 
 
-def _call(words: dict[str, list[Any]], seeds: Any) -> str:
-    counted = isinstance(seeds, str | int)
-    arguments = {
-        key: values[0] if len(values) == 1 and (key != "seeds" or counted) else values
-        for key, values in words.items()
-    }
-    return f"vnbench.compare({', '.join(f'{key}={value!r}' for key, value in arguments.items())})"
+def _command_line(arguments: dict[str, list[object]]) -> str:
+    words = ["vnbench", "compare"]
+    for key, values in arguments.items():
+        if key in _REPEATED_FLAGS:
+            for value in values:
+                words += [_REPEATED_FLAGS[key], str(value)]
+        else:
+            words += ["--" + key.replace("_", "-"), ",".join(map(str, values))]
+    return shlex.join(words)
+
+
+def _python_call(arguments: dict[str, list[object]], seeds_counted: bool) -> str:
+    keywords = []
+    for key, values in arguments.items():
+        # `seeds=[3]` is one seed, and `seeds=3` three.
+        single = len(values) == 1 and (key != "seeds" or seeds_counted)
+        keywords.append(f"{key}={values[0] if single else values!r}")
+    return f"vnbench.compare({', '.join(keywords)})"

@@ -1,15 +1,15 @@
-"""`solve`: the best plan within a time limit, with its proven gap."""
+"""`solve`: finds the best plan within a time limit, with its proven gap."""
 
 import logging
 import math
 from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryFile
-from typing import Any
 
 import numpy as np
 
 from vnbench.api.evaluate import load_scenario
+from vnbench.api.types import PluginFiles, ScenarioLike, StrategyLike
 from vnbench.errors import InputError
 from vnbench.execution.chain import StrategyChain
 from vnbench.execution.supervisor import Job
@@ -32,72 +32,114 @@ from vnbench.units import parse_seconds
 
 log = logging.getLogger("vnbench")
 
-_DEFAULT = "lns,benders"
-_MOST_FOR_THE_HEURISTIC = 0.6
+_HEURISTIC_THEN_EXACT = "lns,benders"
+_LARGEST_HEURISTIC_SHARE = 0.6  # of the time limit
 
 
 def solve(
-    scenario: str | Path | Scenario = "demo",
+    scenario: ScenarioLike = "demo",
     *,
     alpha: float | str | None = None,
     target: float | str | None = None,
     budget: float | str | None = None,
-    strategy: Any = None,
+    strategy: StrategyLike | None = None,
     time_limit: float | str | None = None,
     seed: int = 0,
-    plugins: Any = None,
+    plugins: PluginFiles | None = None,
     out: str | Path | None = None,
     quiet: bool = False,
 ) -> Run:
-    """Runs `lns`, then `benders` from its answer, or else `strategy`. Ctrl-C gives the best so far.
+    """Find the best plan within a time limit, with its proven gap.
 
-    For a target that cannot be met, the answer is all stations, and `train.feasible` is false.
+    Give at most one of `alpha`, `target` and `budget`. With none, the goal is the scenario's α. Ctrl-C ends
+    the search with the best plan so far.
+
+    Args:
+        scenario: A bundled name, a TOML file or a loaded scenario.
+        alpha: Minimise cost − α · satisfaction.
+        target: Find the cheapest plan that serves this share of the demand: `0.99` or `"99%"`.
+        budget: Find the plan that serves the most for this cost.
+        strategy: Text such as `"anneal"`, a class or a configured object. By default `lns`, and then
+            `benders` from its answer.
+        time_limit: Seconds, or text such as `"5m"`. By default the scenario's, or else 60 s.
+        seed: The seed of the search's random numbers.
+        plugins: Python files that define strategies or models.
+        out: A folder to write the plan to, as CSV, GeoJSON and a page.
+        quiet: Whether to show warnings only, with no progress and none of the plugins' prints.
+
+    Returns:
+        The plan, with its scores and its bound. For a target that cannot be met, it leases every station,
+        and `train.feasible` is false.
+
+    Raises:
+        InputError: An argument, a file or the folder cannot be used.
+
+    Examples:
+        >>> plan = vnbench.solve("demo", target="95%", time_limit=10)
+        >>> plan.selected, plan.cost, plan.gap
     """
+    goal = _given_goal({"alpha": alpha, "target": target, "budget": budget})
+    seconds = None if time_limit is None else parse_seconds(time_limit, "time limit")
+    seed = parse_count(seed, "seed", least=0)
     with silenced(quiet):
-        goal = _given_goal({"alpha": alpha, "target": target, "budget": budget})
-        seconds = None if time_limit is None else parse_seconds(time_limit, "time limit")
-        seed = parse_count(seed, "seed", least=0)
-        team = parse_strategies(_DEFAULT if strategy is None else strategy, Plugins(as_list(plugins or [])))
-        if strategy is not None and len(team) > 1:
-            raise InputError(f"solve takes one strategy, not {len(team)}. Use compare for several.")
+        specs = _strategies(strategy, Plugins(as_list(plugins or [])))
         if not isinstance(scenario, Scenario):
             scenario = load_scenario(scenario, plugins=plugins)
-        if goal is None and scenario.alpha is None:
-            raise InputError(f"scenario {scenario.name} has no alpha. Give an alpha, a target or a budget.")
-        goal = goal or Goal("alpha", scenario.alpha or 0)
+        goal = goal or _own_goal(scenario)
         limits = Limits(seconds or scenario.time_limit or DEFAULT_SECONDS)
-        jobs = [_job(spec, scenario, goal, seed, limits) for spec in team]
+        jobs = [_job(spec, scenario, goal, seed, limits) for spec in specs]
         if strategy is None:
-            jobs[0] = replace(
-                jobs[0], limits=Limits(_heuristic_seconds(len(scenario.stations), limits.seconds))
-            )
+            heuristic_limits = Limits(_heuristic_seconds(len(scenario.stations), limits.seconds))
+            jobs[0] = replace(jobs[0], limits=heuristic_limits)
         if out is not None:
             _check_writable(Path(out))
 
         outcome = _outcome(Problem(scenario.instance, goal), jobs, limits.seconds)
-        run = score_outcome(scenario, team[-1], jobs[-1], outcome)
-        options = stored_options(team[-1].options_for(scenario.name, scenario.strategy_options))
-        run = replace(run, label=label_of(team[-1]).text, options=options)
-        if strategy is None:
-            name = "+".join(spec.name for spec in team)
-            run = replace(run, strategy=name, label=name, deterministic=False)
+        run = _labelled(score_outcome(scenario, specs[-1], jobs[-1], outcome), specs, scenario)
         _warn(run, outcome)
         if out is not None and run.selected is not None:
             from vnbench.report.plan import write_plan
 
             write_plan(Path(out), scenario, run)
-        return run
+    return run
 
 
-def _given_goal(given: dict[GoalKind, Any]) -> Goal | None:
-    goals = [
-        goal for kind, value in given.items() if value is not None for goal in parse_goals(kind, value, kind)
-    ]
+def _given_goal(given: dict[GoalKind, float | str | None]) -> Goal | None:
+    goals = []
+    for kind, value in given.items():
+        if value is not None:
+            goals += parse_goals(kind, value, kind)
     if len(goals) > 1:
         raise InputError(
             f"solve takes one goal, not {' and '.join(map(str, goals))}. Use compare for several."
         )
     return goals[0] if goals else None
+
+
+def _own_goal(scenario: Scenario) -> Goal:
+    if scenario.alpha is None:
+        raise InputError(f"scenario {scenario.name} has no alpha. Give an alpha, a target or a budget.")
+    return Goal("alpha", scenario.alpha)
+
+
+def _strategies(strategy: StrategyLike | None, plugins: Plugins) -> list[StrategySpec]:
+    """Return the strategies to run in turn: the user's one, or else the default pair."""
+    if strategy is None:
+        return parse_strategies(_HEURISTIC_THEN_EXACT, plugins)
+    specs = parse_strategies(strategy, plugins)
+    if len(specs) > 1:
+        raise InputError(f"solve takes one strategy, not {len(specs)}. Use compare for several.")
+    return specs
+
+
+def _labelled(run: Run, specs: list[StrategySpec], scenario: Scenario) -> Run:
+    """Give the run the label and options that `compare` would store, or the names of the default pair."""
+    last = specs[-1]
+    options = stored_options(last.options_for(scenario.name, scenario.strategy_options))
+    if len(specs) == 1:
+        return replace(run, label=label_of(last).text, options=options)
+    name = "+".join(spec.name for spec in specs)
+    return replace(run, strategy=name, label=name, options=options, deterministic=False)
 
 
 def _job(spec: StrategySpec, scenario: Scenario, goal: Goal, seed: int, limits: Limits) -> Job:
@@ -108,8 +150,8 @@ def _job(spec: StrategySpec, scenario: Scenario, goal: Goal, seed: int, limits: 
 
 
 def _heuristic_seconds(stations: int, time_limit: float) -> float:
-    """A small region is soon proved; a large one needs the time more for its answer than its bound."""
-    return min(_MOST_FOR_THE_HEURISTIC * time_limit, max(0.3, (stations / 60) ** 2))
+    """Return the heuristic's time. A small region is soon proved; a large one needs a good answer more."""
+    return min(_LARGEST_HEURISTIC_SHARE * time_limit, max(0.3, (stations / 60) ** 2))
 
 
 def _check_writable(folder: Path) -> None:
@@ -123,6 +165,7 @@ def _check_writable(folder: Path) -> None:
 
 
 def _outcome(problem: Problem, jobs: list[Job], time_limit: float) -> Outcome:
+    """Run the jobs in turn, unless the goal is a target that no selection meets."""
     evaluator, everything = evaluator_for(problem.instance), np.ones(len(problem.stations), bool)
     most = evaluator.satisfaction(everything)
     if problem.goal.kind == "target" and not problem.goal.feasible(problem.total_cost, most):
@@ -140,6 +183,7 @@ def _outcome(problem: Problem, jobs: list[Job], time_limit: float) -> Outcome:
 
 
 def _warn(run: Run, outcome: Outcome) -> None:
+    """Warn of whatever makes the plan less than was asked for."""
     if outcome.ending and outcome.ending.traceback:
         log.warning("%s", outcome.ending.traceback.rstrip())
     elif run.message:

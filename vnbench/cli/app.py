@@ -1,6 +1,5 @@
 """The command tree, and the exit status."""
 
-import logging
 import sys
 from typing import Annotated
 
@@ -8,6 +7,7 @@ import typer
 
 import vnbench
 from vnbench.cli import compare, evaluate, plugin, report, saa, scenarios, solve, strategies
+from vnbench.cli.output import show_log
 from vnbench.errors import InputError
 
 app = typer.Typer(
@@ -38,18 +38,9 @@ def _options(
     """Compare ways to choose which base stations to lease."""
 
 
-class _StandardError(logging.Handler):
-    """Looks up `sys.stderr` each time, because a progress display replaces it while it is shown."""
-
-    def emit(self, record: logging.LogRecord) -> None:
-        prefix = "warning: " if record.levelno >= logging.WARNING else ""
-        print(prefix + record.getMessage(), file=sys.stderr)
-
-
 def main() -> None:
-    log = logging.getLogger("vnbench")
-    log.handlers, log.propagate = [_StandardError()], False
-    log.setLevel(logging.INFO)
+    """Run the command line. Bad input ends it with one line and status 2."""
+    show_log()
     try:
         app(prog_name="vnbench")
     except InputError as error:

@@ -1,11 +1,13 @@
+"""`vnbench compare`: the flags of `vnbench.compare`, and the dry run."""
+
 import json
-import logging
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
 from vnbench.cli.options import option
+from vnbench.cli.output import announce_files
 
 
 def compare(
@@ -72,10 +74,7 @@ def compare(
         print(json.dumps(comparison.to_dict()))
     else:
         print_standings(comparison.results.runs, terminal())
-    log = logging.getLogger("vnbench")
-    log.info("Results: %s", comparison.folder)
-    if comparison.report:
-        log.info("Report:  %s", comparison.report)
+    announce_files(comparison.folder, comparison.report)
     raise typer.Exit(int(comparison.failed))
 
 
@@ -87,13 +86,12 @@ def _list_runs(
     rerun: list[str],
     as_json: bool,
 ) -> None:
-    from vnbench.api.request import Request
+    from vnbench.api.request import CompareRequest
     from vnbench.report.terminal import print_preview, terminal
-    from vnbench.study.arguments import parse_count
+    from vnbench.study.arguments import parse_jobs
     from vnbench.study.preview import preview
 
-    count = None if jobs is None else parse_count(jobs, "jobs")
-    found = preview(*Request(**request).resolve(), out, count, retry_failed, rerun)
+    found = preview(*CompareRequest(**request).resolve(), out, parse_jobs(jobs), retry_failed, rerun)
     if as_json:
         print(json.dumps(found.to_dict()))
     else:

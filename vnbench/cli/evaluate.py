@@ -1,3 +1,5 @@
+"""`vnbench evaluate`: the flags of `vnbench.evaluate`."""
+
 import json
 from pathlib import Path
 from typing import Annotated

@@ -1,10 +1,9 @@
 """What the commands' options share."""
 
-from typing import Any
-
 import typer
+from typer.models import OptionInfo
 
 
-def option(metavar: str, text: str) -> Any:
-    """The help text states the default itself, where there is one."""
+def option(metavar: str, text: str) -> OptionInfo:
+    """Declare an option. Its help text states the default itself, where there is one."""
     return typer.Option(metavar=metavar, help=text, show_default=False)

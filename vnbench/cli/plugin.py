@@ -1,3 +1,5 @@
+"""`vnbench plugin new` and `vnbench plugin check`."""
+
 import sys
 from pathlib import Path
 from typing import Annotated

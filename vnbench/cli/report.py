@@ -1,4 +1,4 @@
-"""`vnbench report`."""
+"""`vnbench report`: writes a result folder's report."""
 
 from pathlib import Path
 from typing import Annotated

@@ -1,16 +1,14 @@
-"""`vnbench saa`."""
+"""`vnbench saa`: the flags of `vnbench.saa`."""
 
 import json
-import logging
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
+import vnbench
 from vnbench.cli.options import option
-
-if TYPE_CHECKING:
-    from vnbench.analysis.saa import Assessment
+from vnbench.cli.output import announce_files
 
 
 def saa(
@@ -39,11 +37,8 @@ def saa(
     as_json: Annotated[bool, typer.Option("--json", help="Print the estimates as JSON.")] = False,
 ) -> None:
     """Estimate the gap to the true optimum, and how many samples are enough."""
-    from vnbench.api import saa as api
-    from vnbench.report.document import report_on
-
-    question = api.SaaRequest(
-        scenario=scenario,
+    result = vnbench.saa(
+        scenario,
         alpha=alpha,
         select=select,
         samples=samples,
@@ -52,38 +47,12 @@ def saa(
         gap=gap,
         strategy=strategy,
         time_limit=time_limit,
-        plugin=tuple(plugin or ()),
+        jobs=jobs,
+        scheduler=scheduler,
+        plugins=plugin,
+        out=out,
+        report=not no_report,
     )
-    assessment, solved = api.saa(question, out, jobs=jobs, scheduler=scheduler)
-    if as_json:
-        _print_json(assessment, solved.folder)
-    else:
-        _print_table(assessment)
-    log = logging.getLogger("vnbench")
-    log.info("Results: %s", solved.folder)
-    if not no_report:
-        log.info("Report:  %s", report_on(solved.results))
-    raise typer.Exit(int(solved.failed))
-
-
-def _print_json(assessment: "Assessment", folder: Path) -> None:
-    from vnbench.report.saa import rows
-
-    best = assessment.recommended
-    sizes = [
-        {**row, "points": size.points, "selected": size.selected}
-        for row, size in zip(rows(assessment), assessment.sizes, strict=True)
-    ]
-    facts = {key: getattr(assessment, key) for key in ("scenario", "alpha", "strategy", "wanted")}
-    recommended = best and {"samples": best.samples, "points": best.points}
-    print(
-        json.dumps({"format": 1, "folder": str(folder), **facts, "sizes": sizes, "recommended": recommended})
-    )
-
-
-def _print_table(assessment: "Assessment") -> None:
-    from vnbench.report.saa import advice, table, terms, title
-    from vnbench.report.text import one_line
-
-    lines = [title(assessment), *table(assessment).plain(), terms(assessment), "", *advice(assessment)]
-    print("\n".join(line if line.isprintable() else one_line(line) for line in lines))
+    print(json.dumps(result.to_dict()) if as_json else result)
+    announce_files(result.folder, result.report)
+    raise typer.Exit(int(result.failed))

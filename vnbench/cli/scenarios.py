@@ -1,3 +1,5 @@
+"""`vnbench scenarios`: lists, describes and exports scenarios."""
+
 import json
 from pathlib import Path
 from typing import Annotated

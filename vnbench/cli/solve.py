@@ -1,3 +1,5 @@
+"""`vnbench solve`: the flags of `vnbench.solve`."""
+
 import json
 import logging
 from pathlib import Path
@@ -45,4 +47,5 @@ def solve(
         print_plan(run, terminal())
     if out and run.selected is not None:
         logging.getLogger("vnbench").info("Plan: %s", out / "plan.md")
-    raise typer.Exit(int(run.failed or run.train is None or not run.train.feasible))
+    met_goal = run.train is not None and run.train.feasible
+    raise typer.Exit(0 if met_goal and not run.failed else 1)

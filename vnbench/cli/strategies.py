@@ -1,3 +1,5 @@
+"""`vnbench strategies`: lists the strategies and their options."""
+
 from pathlib import Path
 from typing import Annotated
 
@@ -18,4 +20,7 @@ def strategies(
     from vnbench.strategy.specs import parse_strategies
 
     plugins = Plugins(plugin or ())
-    Console().print(*(map(details, parse_strategies(name, plugins)) if name else [overview(plugins)]))
+    if name:
+        Console().print(*map(details, parse_strategies(name, plugins)))
+    else:
+        Console().print(overview(plugins))

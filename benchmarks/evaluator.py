@@ -11,21 +11,27 @@ from scipy.sparse import block_diag, coo_array, csr_array
 from scipy.sparse.csgraph import maximum_flow
 
 from harness import FRESH_SEEDS, drawn, family, fixed, optimum, run, search_on, seconds_each
-from vnbench.model import Instance, Selection
-from vnbench.slicing.lp import SlicingLP
+from vnbench.model import Instance, Sample, Selection
 
 Score = Callable[[Selection], float]
 
 
 def by_linprog(instance: Instance) -> Score:
-    lps = [SlicingLP(instance, sample, np.ones(len(instance.stations), bool)) for sample in instance.samples]
+    """One LP a sample, with a variable for the rate that arrives over each link, in mean demands."""
+    matrices = []
+    for sample in instance.samples:
+        links, (points, stations) = sample.links.tocoo(), sample.links.shape
+        entries = np.concatenate([np.ones(links.nnz), 1 / links.data])
+        places = np.concatenate([links.row, points + links.col]), np.tile(np.arange(links.nnz), 2)
+        matrices.append(csr_array((entries, places), shape=(points + stations, links.nnz)))
     offered = sum(sample.demand.sum() for sample in instance.samples)
 
-    def served(lp: SlicingLP, z: Selection) -> float:
-        limits = np.concatenate([lp.limits[: -len(z)], lp.limits[-len(z) :] * z])
-        return -linprog(-lp.gain, A_ub=lp.matrix, b_ub=limits).fun * lp.unit
+    def served(sample: Sample, matrix: csr_array, z: Selection) -> float:
+        unit = sample.demand.mean()
+        limits = np.concatenate([sample.demand, instance.stations.capacity * z]) / unit
+        return -linprog(-np.ones(matrix.shape[1]), A_ub=matrix, b_ub=limits).fun * unit
 
-    return lambda z: sum(served(lp, z) for lp in lps) / offered
+    return lambda z: sum(served(*pair, z) for pair in zip(instance.samples, matrices, strict=True)) / offered
 
 
 def by_maximum_flow(instance: Instance) -> Score:

@@ -78,8 +78,7 @@ def test_slices_are_feasible_and_optimal(graded):
         )
 
 
-def test_graded_samples_that_share_lps_keep_their_own_figures():
-    """Five samples of up to 300 points make three LPs."""
+def test_graded_samples_of_different_sizes_keep_their_own_figures():
     instance = random_instance(3, stations=6, samples=5, points=300, weights=(2.0, 1.0), graded=True)
     samples = [
         Sample(s.demand[:size], s.provider[:size], s.links[:size], s.x[:size], s.y[:size])
@@ -87,11 +86,13 @@ def test_graded_samples_that_share_lps_keep_their_own_figures():
     ]
     evaluator, rng = evaluator_for(replace(instance, samples=tuple(samples))), np.random.default_rng(0)
     offered = np.array([instance.weights[s.provider] @ s.demand for s in samples])
-    kept = evaluator.kept(np.zeros(6, bool))
+    before = np.zeros(6, bool)
+    kept = evaluator.kept(before)
     for z in rng.random((5, 6)) < 0.5:
         alone = [lp_satisfaction(replace(instance, samples=(s,)), z) for s in samples]
         expected = pytest.approx(alone * offered / offered.sum(), abs=1e-9)
-        assert kept.move(np.flatnonzero(z).tolist(), np.flatnonzero(~z).tolist(), 0, False)
+        assert kept.move(np.flatnonzero(z & ~before).tolist(), np.flatnonzero(before & ~z).tolist(), 0, False)
+        before = z
         assert kept.satisfaction == pytest.approx(alone @ offered / offered.sum(), abs=1e-9)
         constant, slope = evaluator.cuts(z.astype(float))
         assert evaluator.served(z) == expected and constant + slope @ z == expected

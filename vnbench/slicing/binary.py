@@ -9,8 +9,9 @@ from vnbench.model import Floats, Instance, Selection
 from vnbench.slicing import lp, shares
 from vnbench.slicing.evaluator import Cuts
 from vnbench.slicing.flow import read_cuts, solve
+from vnbench.slicing.kernels import Integers
 from vnbench.slicing.moves import KeptFlow
-from vnbench.slicing.network import Integers, Layer, Packed, pack
+from vnbench.slicing.network import Layer, Packed, pack
 from vnbench.slicing.state import new_flow
 
 

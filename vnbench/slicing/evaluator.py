@@ -66,7 +66,7 @@ class Evaluator(Protocol):
 
 def evaluator_for(instance: Instance) -> Evaluator:
     if instance.graded:
-        from vnbench.slicing.graded import GradedEvaluator
+        from vnbench.slicing.graded.evaluator import GradedEvaluator
 
         return GradedEvaluator(instance)
     from vnbench.slicing.binary import FlowEvaluator

@@ -5,7 +5,8 @@ A path is a chain of hops. In each, one entry takes a point that another gives u
 """
 
 from vnbench.model import Floats
-from vnbench.slicing.network import Integers, Network
+from vnbench.slicing.kernels import Integers, inlined, inner, outer, span
+from vnbench.slicing.network import Network
 from vnbench.slicing.state import (
     FRACTIONAL,
     LOGGED,
@@ -13,15 +14,11 @@ from vnbench.slicing.state import (
     Flow,
     assign,
     enlist,
-    inlined,
-    inner,
     leased_slots,
     link_limit,
-    outer,
     position_of,
     rate_of,
     set_cut,
-    span,
 )
 
 TAKE, GIVE, POINT = range(3)

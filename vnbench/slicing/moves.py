@@ -6,7 +6,9 @@ import numpy as np
 
 from vnbench.model import Floats, Selection
 from vnbench.slicing.flow import drain, fill, read_cuts, slope, solve
-from vnbench.slicing.network import Integers, Network
+from vnbench.slicing.hasty import optimistic_sum
+from vnbench.slicing.kernels import Integers, inlined, outer, span
+from vnbench.slicing.network import Network
 from vnbench.slicing.state import (
     LOGGED,
     MOVES,
@@ -14,17 +16,10 @@ from vnbench.slicing.state import (
     assign,
     delist,
     enlist,
-    inlined,
     new_flow,
-    outer,
     rate_of,
     rewind,
-    span,
 )
-
-# A hasty move is given up once it is short by this many standard errors, after this many samples.
-_DOUBT = 1.3
-_FEWEST_SAMPLES = 3
 
 
 class KeptFlow:
@@ -145,18 +140,9 @@ def _move(
         hope += worth[layer] * flow.served[layer] - hopes[layer]
         if samples and (step + 1) % per_sample == 0:
             total, squares, change = total + change, squares + change * change, 0.0
-            if before + _likely_most(total, squares, (step + 1) // per_sample, samples) < needed:
+            if before + optimistic_sum(total, squares, (step + 1) // per_sample, samples) < needed:
                 return False
     return hope >= needed
-
-
-@inlined
-def _likely_most(total: float, squares: float, done: int, samples: int) -> float:
-    """A generous guess at the sum over all samples, from those done."""
-    if done < _FEWEST_SAMPLES or done == samples:
-        return math.inf
-    variance = max(0.0, squares - total * total / done) / (done - 1)
-    return total / done * samples + _DOUBT * math.sqrt(variance * (samples - done) * samples / done)
 
 
 @inlined

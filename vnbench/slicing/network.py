@@ -17,9 +17,7 @@ from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
 from vnbench.model import Floats, Sample
-
-Integers = NDArray[np.int64]
-Indices = NDArray[np.uint32]  # unsigned, which spares numba a check for negative indices
+from vnbench.slicing.kernels import Indices, Integers, starts_of
 
 # The sign bit stays unused. A point's position is 64 * word + bit.
 POINTS_PER_WORD = 63
@@ -70,13 +68,13 @@ def pack(capacity: Floats, layers: Sequence[Layer], *, merge: bool) -> Packed:
     demand, entries, station, word, reach = map(np.concatenate, zip(*parts, strict=True))
     network = Network(
         capacity=np.rint(np.minimum(capacity / unit, 2.0**60)).astype(np.int64),
-        first_entry=_starts(entries),
+        first_entry=starts_of(entries),
         word=word.astype(np.uint32),
         station=station.astype(np.uint32),
         reach=reach,
-        first_link=_starts(np.bitwise_count(reach)),
+        first_link=starts_of(np.bitwise_count(reach)),
         first_word=np.array(first_word, np.uint32),
-        first_slot=_starts(np.bincount(word, minlength=first_word[-1])),
+        first_slot=starts_of(np.bincount(word, minlength=first_word[-1])),
         demand=demand,
     )
     return Packed(network, unit, np.array(offered, np.int64), positions)
@@ -125,7 +123,3 @@ def _entries(links: csr_array) -> tuple[Integers, Integers, Integers]:
     word, bit = np.divmod(by_station.indices.astype(np.int64), POINTS_PER_WORD)
     starts = np.flatnonzero(np.diff(station, prepend=-1) | np.diff(word, prepend=-1))
     return station[starts], word[starts], np.bitwise_or.reduceat(1 << bit, starts)
-
-
-def _starts(counts: NDArray[np.integer]) -> Indices:
-    return np.concatenate([[0], np.cumsum(counts, dtype=np.int64)]).astype(np.uint32)

@@ -1,7 +1,6 @@
 """A flow on a packed network, and the few logged steps that change it."""
 
 from collections.abc import Callable
-from functools import partial
 from typing import Any, NamedTuple, cast
 
 import numpy as np
@@ -9,13 +8,8 @@ from numba import types
 from numba.extending import intrinsic
 
 from vnbench.model import Floats
-from vnbench.slicing.compiled import kernel
-from vnbench.slicing.network import Indices, Integers, Network
-
-# Kernels allocate nothing, so they can do without numba's reference counting, which would double their time.
-outer: Callable[..., Any] = partial(kernel, _nrt=False, error_model="numpy", no_cfunc_wrapper=True)
-inner: Callable[..., Any] = partial(outer, no_cpython_wrapper=True)
-inlined: Callable[..., Any] = partial(inner, forceinline=True)
+from vnbench.slicing.kernels import Indices, Integers, inlined, outer, span
+from vnbench.slicing.network import Network
 
 # Places in `Flow.tally`. LOGGED is -1 while nothing is logged, or once the log has overflowed.
 LOGGED, SEARCHES, FRACTIONAL, MOVES = range(4)
@@ -78,11 +72,6 @@ def _count_bits(context: Any, bits: Any) -> Any:
 
 
 count_bits: Callable[[int], int] = cast(Any, intrinsic(_count_bits))
-
-
-@inlined
-def span(starts: Indices, index: int) -> range:
-    return range(np.int64(starts[index]), np.int64(starts[index + 1]))
 
 
 @inlined

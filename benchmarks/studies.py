@@ -53,7 +53,7 @@ def overhead(folder: Path, count: int) -> None:
 
 def bundled_overhead(folder: Path, count: int) -> None:
     """The difference between a short study and a longer one leaves out the start, with its imports."""
-    names = ["ga[max_generations=1]", "pymoo-nsga2", "deap-ga", "anneal", "lns", "benders", "sdep"]
+    names = ["ga[min_generations=0,max_generations=1]", "pymoo-nsga2", "deap-ga", "anneal", "lns", "benders", "sdep"]
     for name in names:
         spare = []
         for size in (1, 1 + count):

@@ -39,7 +39,7 @@ class Sampler:
 
 def timed(strategy: Sampler | str, scenario: str, out: Path, **terms):
     started = time.perf_counter()
-    runs = vnbench.compare(strategy, scenario, out=out, report=False, **terms)
+    runs = vnbench.compare(strategy, scenario, out=out, report=False, quiet=True, **terms)
     return time.perf_counter() - started, runs
 
 
@@ -53,7 +53,15 @@ def overhead(folder: Path, count: int) -> None:
 
 def bundled_overhead(folder: Path, count: int) -> None:
     """The difference between a short study and a longer one leaves out the start, with its imports."""
-    names = ["ga[min_generations=0,max_generations=1]", "pymoo-nsga2", "deap-ga", "anneal", "lns", "benders", "sdep"]
+    names = [
+        "ga[min_generations=0,max_generations=1]",
+        "pymoo-nsga2",
+        "deap-ga",
+        "anneal",
+        "lns",
+        "benders",
+        "sdep",
+    ]
     for name in names:
         spare = []
         for size in (1, 1 + count):
@@ -75,6 +83,12 @@ def speed_up(folder: Path, count: int) -> None:
     print(f"jobs: {count} runs take {one:.1f} s on one and {two:.1f} s on two, {one / two:.2f} times as fast")
 
 
+def own_share(process: psutil.Process) -> int:
+    """Its memory, with the pages that forks share divided among them."""
+    usage = process.memory_full_info()
+    return getattr(usage, "pss", usage.rss)
+
+
 def soak(folder: Path, count: int) -> None:
     period, records = min(500, count), folder / "soak" / "runs.jsonl"
     samples, over = [], threading.Event()
@@ -83,7 +97,7 @@ def soak(folder: Path, count: int) -> None:
         caller = psutil.Process()
         while not over.wait(0.25):
             try:
-                children = sum(child.memory_info().rss for child in caller.children(recursive=True))
+                children = sum(map(own_share, caller.children(recursive=True)))
                 samples.append((records.stat().st_size, caller.memory_info().rss, children))
             except (psutil.Error, FileNotFoundError):
                 continue

@@ -1,3 +1,5 @@
+"""Plugins are registered, and a mistake in one is reported by its name."""
+
 import pytest
 
 from vnbench import InputError

@@ -1,4 +1,7 @@
-"""The pluggy specifications, and the loading of plugins."""
+"""The hooks through which plugins offer classes, and the registry of what they offer.
+
+A new kind of plugin class needs a method of `Specifications`, an entry in `_KINDS` and a `Plugins` property.
+"""
 
 import contextlib
 import inspect
@@ -8,7 +11,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from importlib.metadata import entry_points
 from pathlib import Path
-from typing import Any
+from typing import NamedTuple
 
 import pluggy
 
@@ -21,30 +24,45 @@ from vnbench.streams import diverted_prints
 
 hookspec = pluggy.HookspecMarker("vnbench")
 hookimpl = pluggy.HookimplMarker("vnbench")
+"""Marks a plugin's function as a hook.
+
+The function is named `vnbench_strategies`, `vnbench_field_models` or `vnbench_link_models`, takes no
+arguments and returns a list of classes.
+"""
+
 log = logging.getLogger("vnbench")
 
 
 class Specifications:
-    """Each hook returns classes. A class has a `name`, and its dataclass fields are its options."""
+    """The hooks. Each returns classes that have a `name`, and whose dataclass fields are their options."""
 
     @hookspec
-    def vnbench_strategies(self) -> Any:
-        """Classes with `select(problem, search)`."""
+    def vnbench_strategies(self) -> list[type]:
+        """Return classes with `select(problem, search)`."""
+        raise NotImplementedError
 
     @hookspec
-    def vnbench_field_models(self) -> Any:
-        """Classes with `density(x, y, rng)`: bit/s per km² at the pixel centres, `len(y)` × `len(x)`."""
+    def vnbench_field_models(self) -> list[type]:
+        """Return classes with `density(x, y, rng)`: bit/s per km² at pixel centres, `len(y)` × `len(x)`."""
+        raise NotImplementedError
 
     @hookspec
-    def vnbench_link_models(self) -> Any:
-        """Classes with `quality(distance, range)`: from 0 to 1, for each pair within the station's range."""
+    def vnbench_link_models(self) -> list[type]:
+        """Return classes with `quality(distance, range)`: from 0 to 1, for each pair within range."""
+        raise NotImplementedError
 
 
-# For each hook: what it offers, and the method that makes a class one of those.
+class _Kind(NamedTuple):
+    """What a hook offers, and the method that makes a class one of those."""
+
+    noun: str
+    method: str
+
+
 _KINDS = {
-    "vnbench_strategies": ("strategy", "select"),
-    "vnbench_field_models": ("field model", "density"),
-    "vnbench_link_models": ("link model", "quality"),
+    "vnbench_strategies": _Kind("strategy", "select"),
+    "vnbench_field_models": _Kind("field model", "density"),
+    "vnbench_link_models": _Kind("link model", "quality"),
 }
 
 
@@ -63,98 +81,88 @@ class RegisteredClass:
 
 
 class Plugins:
-    """What the installed plugins and the given files offer, by name."""
+    """The classes that the installed plugins and the given files offer.
+
+    A plugin that fails to import costs a warning, and is named in `failed`. One that is written wrongly
+    raises `InputError`.
+    """
 
     def __init__(self, files: Iterable[str | Path] = ()) -> None:
-        self._offered: dict[str, dict[str, RegisteredClass]] = {hook: {} for hook in _KINDS}
+        self._classes: dict[str, dict[str, RegisteredClass]] = {hook: {} for hook in _KINDS}
         self.files = [PluginFile.read(path) for path in files]
         self.failed: list[str] = []
-        given = {file.path for file in self.files}
-        for point in sorted(entry_points(group="vnbench"), key=lambda point: point.value):
-            with self._guarded(point.value):
-                module = point.load()
-                # A file that is given and also installed counts once.
-                if Path(getattr(module, "__file__", None) or "").resolve() not in given:
-                    self._register(module, point.value, point.dist.version if point.dist else None, None)
+        self._load_installed()
         for file in dict.fromkeys(self.files):
-            with self._guarded(file.path.name):
-                self._register_file(file)
-            for path in file.hidden_siblings():
-                log.warning(
-                    "plugin %s does not get %s, since an installed module has that name. Rename it.",
-                    file.path.name,
-                    path.relative_to(file.path.parent),
-                )
+            self._load_file(file)
+            _warn_of_hidden_siblings(file)
 
     @property
     def strategies(self) -> dict[str, RegisteredClass]:
-        return self._offered["vnbench_strategies"]
+        """The selection strategies, by name."""
+        return self._classes["vnbench_strategies"]
 
     @property
     def field_models(self) -> dict[str, RegisteredClass]:
-        return self._offered["vnbench_field_models"]
+        """The models of a demand field, by name."""
+        return self._classes["vnbench_field_models"]
 
     @property
     def link_models(self) -> dict[str, RegisteredClass]:
-        return self._offered["vnbench_link_models"]
+        """The models of a link's quality, by name."""
+        return self._classes["vnbench_link_models"]
 
-    def add(self, hook: str, offered: RegisteredClass) -> RegisteredClass:
-        kind, method = _KINDS[hook]
-        cls, name = offered.cls, getattr(offered.cls, "name", None)
+    def add(self, hook: str, new: RegisteredClass) -> RegisteredClass:
+        """Register a class, and return its entry, which is the earlier one if it was registered before."""
+        noun, method = _KINDS[hook]
+        cls, name = new.cls, getattr(new.cls, "name", None)
         if not (inspect.isclass(cls) and isinstance(name, str) and name and hasattr(cls, method)):
             raise InputError(
-                f"plugin {offered.plugin}: {cls!r} is no {kind}. Give a class with a `name` and `{method}`."
+                f"plugin {new.plugin}: {cls!r} is no {noun}. Give a class with a `name` and `{method}`."
             )
-        earlier = self._offered[hook].setdefault(name, offered)
-        if earlier.cls is not cls and not _are_copies(earlier, offered):
+        earlier = self._classes[hook].setdefault(name, new)
+        if earlier.cls is not cls and not _are_copies(earlier, new):
             owner = earlier.plugin
-            if earlier.file and earlier.file != offered.file and owner == offered.plugin:
+            if earlier.file and earlier.file != new.file and owner == new.plugin:
                 owner = str(earlier.file.path)
             raise InputError(
-                f"plugin {offered.plugin}: the {kind} name '{name}' is taken by plugin {owner}. "
+                f"plugin {new.plugin}: the {noun} name '{name}' is taken by plugin {owner}. "
                 "Rename one of them."
             )
         return earlier
 
-    def _register_file(self, file: PluginFile) -> None:
-        module = file.load()
-        with file.scope.active():
-            found = self._register(module, file.path.name, None, file)
-        if not found:
-            log.warning(
-                "plugin %s offers nothing. Add a function vnbench_strategies() that returns a list "
-                "of classes, marked with @vnbench.hookimpl.",
-                file.path.name,
-            )
+    def _load_installed(self) -> None:
+        given = {file.path for file in self.files}
+        for point in sorted(entry_points(group="vnbench"), key=lambda point: point.value):
+            with self._guarded(point.value):
+                module = point.load()
+                filename = getattr(module, "__file__", None)
+                if filename and Path(filename).resolve() in given:
+                    continue  # a file that is given and also installed counts once
+                version = point.dist.version if point.dist else None
+                for hook, cls in _call_hooks(module, point.value):
+                    self.add(hook, RegisteredClass(cls, point.value, version))
 
-    def _register(self, module: Any, plugin: str, version: str | None, file: PluginFile | None) -> bool:
-        manager = pluggy.PluginManager("vnbench")
-        manager.add_hookspecs(Specifications)
-        for name, _ in inspect.getmembers(module, inspect.isroutine):
-            marked = manager.parse_hookimpl_opts(module, name)
-            hook = (marked and marked.get("specname")) or name
-            if hook not in _KINDS and (marked or name.startswith("vnbench_")):
-                raise InputError(f"plugin {plugin}: unknown hook '{hook}'. {suggest(hook, _KINDS)}")
-            if hook in _KINDS and not marked:
-                raise InputError(f"plugin {plugin}: {name} is not marked. Put @vnbench.hookimpl above it.")
-        try:
-            manager.register(module, plugin)
-        except pluggy.PluginValidationError:
-            raise InputError(f"plugin {plugin}: hooks take no arguments. Remove them.") from None
-        found = False
-        for hook in _KINDS:
-            for classes in getattr(manager.hook, hook)():
-                for cls in [classes] if inspect.isclass(classes) else classes:
-                    offered = self.add(hook, RegisteredClass(cls, plugin, version, file))
-                    found = True
+    def _load_file(self, file: PluginFile) -> None:
+        plugin = file.path.name
+        with self._guarded(plugin):
+            module = file.load()
+            with file.scope.active():
+                offers = _call_hooks(module, plugin)
+                for hook, cls in offers:
+                    registered = self.add(hook, RegisteredClass(cls, plugin, file=file))
                     # Annotations are resolved through `sys.modules`, which holds this plugin's modules now.
                     with contextlib.suppress(Exception):  # reported if the class is used
-                        type_hints(offered.cls)
-        return found
+                        type_hints(registered.cls)
+            if not offers:
+                log.warning(
+                    "plugin %s offers nothing. Add a function vnbench_strategies() that returns a list "
+                    "of classes, marked with @vnbench.hookimpl.",
+                    plugin,
+                )
 
     @contextlib.contextmanager
     def _guarded(self, plugin: str) -> Iterator[None]:
-        """Keeps a plugin's prints off the results, and its failure from the other plugins."""
+        """Keep a plugin's prints off the results, and its failure from the other plugins."""
         try:
             with diverted_prints():
                 yield
@@ -169,10 +177,51 @@ class Plugins:
             log.warning("plugin %s failed to load: %s: %s%s", plugin, type(error).__name__, error, place)
 
 
+def _call_hooks(module: object, plugin: str) -> list[tuple[str, type]]:
+    """Return each class that a plugin offers, with the name of its hook."""
+    manager = pluggy.PluginManager("vnbench")
+    manager.add_hookspecs(Specifications)
+    _check_hook_names(manager, module, plugin)
+    try:
+        manager.register(module, plugin)
+    except pluggy.PluginValidationError:
+        raise InputError(f"plugin {plugin}: hooks take no arguments. Remove them.") from None
+    offers: list[tuple[str, type]] = []
+    for hook in _KINDS:
+        for returned in getattr(manager.hook, hook)():
+            classes = [returned] if inspect.isclass(returned) else returned
+            offers += [(hook, cls) for cls in classes]
+    return offers
+
+
+def _check_hook_names(manager: pluggy.PluginManager, module: object, plugin: str) -> None:
+    """Refuse a misspelt or unmarked hook, which pluggy would pass over in silence."""
+    for name, _ in inspect.getmembers(module, inspect.isroutine):
+        mark = manager.parse_hookimpl_opts(module, name)
+        hook = name
+        if mark:
+            hook = mark.get("specname") or name
+        if hook not in _KINDS and (mark or name.startswith("vnbench_")):
+            raise InputError(f"plugin {plugin}: unknown hook '{hook}'. {suggest(hook, _KINDS)}")
+        if hook in _KINDS and not mark:
+            raise InputError(f"plugin {plugin}: {name} is not marked. Put @vnbench.hookimpl above it.")
+
+
+def _warn_of_hidden_siblings(file: PluginFile) -> None:
+    for path in file.hidden_siblings():
+        log.warning(
+            "plugin %s does not get %s, since an installed module has that name. Rename it.",
+            file.path.name,
+            path.relative_to(file.path.parent),
+        )
+
+
 def _are_copies(first: RegisteredClass, second: RegisteredClass) -> bool:
     """Tell whether two classes come from copies of one plugin file, with the same modules beside each."""
     if not (first.file and second.file) or first.file == second.file:
         return False
     if first.file.source != second.file.source:
         return False
-    return texts_of(first.file.dependencies()[0]) == texts_of(second.file.dependencies()[0])
+    first_modules, _ = first.file.dependencies()
+    second_modules, _ = second.file.dependencies()
+    return texts_of(first_modules) == texts_of(second_modules)

@@ -11,6 +11,7 @@ import pytest
 
 from reference import random_instance
 from vnbench.execution.supervisor import Job, Supervisor
+from vnbench.execution.worker import MOST_TEMPLATES
 from vnbench.hooks import Plugins
 from vnbench.model import Goal
 from vnbench.strategy.meter import Limits
@@ -128,6 +129,25 @@ def test_what_a_fork_would_lose_or_share_is_made_anew_for_each_run(plugin, held,
             return {used}
     """)
     assert [seen(run()), seen(run())] == [1, 1]
+
+
+def test_a_large_grid_keeps_few_processes(plugin, supervisor):
+    run = plugin("prepare = lambda strategy: None\nlook = lambda strategy: strategy.size")
+    sizes = [*range(MOST_TEMPLATES + 3), 0]
+    assert [seen(run(size=size)) for size in sizes] == sizes
+    assert len(psutil.Process(supervisor.start().pid).children(recursive=True)) <= 1 + MOST_TEMPLATES
+
+
+def test_numbas_own_cache_option_follows_an_edit_to_a_callee(plugin):
+    top = """
+        import numba, callee
+        @numba.njit(cache=True)
+        def caller():
+            return callee.value()
+        look = lambda strategy: caller()
+    """
+    callee = "import numba\n@numba.njit\ndef value(): return %d"
+    assert [seen(plugin(top, callee=callee % value)()) for value in (1, 2)] == [1, 2]
 
 
 def test_a_run_is_made_though_its_idle_template_was_killed(plugin):

@@ -1,3 +1,5 @@
+"""The supervisor contains whatever a strategy does wrong."""
+
 import os
 import signal
 import time
@@ -26,9 +28,9 @@ def supervisor():
 
 
 def job(text, seconds=30, **terms):
-    (entrant,) = parse_strategies(text, Plugins([Path(__file__).parents[1] / "study/probes.py"]))
-    strategy = entrant.build(entrant.options)
-    return Job(strategy, Goal("alpha", 10), 0, Limits(seconds), file=entrant.offered.file, **terms)
+    (spec,) = parse_strategies(text, Plugins([Path(__file__).parents[1] / "study/probes.py"]))
+    strategy = spec.build(spec.options)
+    return Job(strategy, Goal("alpha", 10), 0, Limits(seconds), file=spec.offered.file, **terms)
 
 
 @pytest.mark.parametrize(
@@ -97,7 +99,7 @@ def test_a_run_is_made_again_when_its_guard_is_stopped_from_outside(supervisor):
     assert not psutil.pid_exists(stopped[0])
 
 
-def test_an_interrupt_kills_the_child_and_passes_on(supervisor, lab):
+def test_an_interrupt_ends_the_worker_and_passes_on(supervisor, lab):
     notes = {}
 
     def interrupt(event):

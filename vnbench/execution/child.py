@@ -5,14 +5,26 @@ import os
 import select
 import subprocess
 import sys
-from typing import Any
 
-from vnbench.execution.messages import PackedInstance, PackedJob, RunRequest, send, take_messages
+from vnbench.execution.messages import (
+    CodeChanged,
+    PackedInstance,
+    PackedJob,
+    RunExit,
+    RunLost,
+    RunRequest,
+    WorkerReady,
+    send,
+    take_messages,
+)
+from vnbench.strategy.meter import Event
 from vnbench.streams import QUIET_VARIABLE, is_quiet
 
 _THREADED_LIBRARIES = ("OMP", "OPENBLAS", "MKL", "BLIS", "NUMEXPR", "NUMBA")
 _EXIT_SECONDS = 30
 _READ_BYTES = 1 << 20
+
+Message = WorkerReady | Event | RunExit | RunLost | CodeChanged
 
 
 class WorkerDied(Exception):
@@ -56,17 +68,17 @@ class WorkerProcess:
         """The guard's process id."""
         return self._guard.pid
 
-    def ask(self, parcel: PackedJob, cargo: PackedInstance | None) -> None:
+    def ask(self, job: PackedJob, instance: PackedInstance | None) -> None:
         """Ask for a run, or without an instance for a rehearsal. The instance is sent only if it is new."""
-        request = RunRequest(parcel, None, rehearsal=cargo is None)
-        if cargo and cargo.name != self._instance_name:
-            request = RunRequest(parcel, cargo)
-            self._instance_name = cargo.name
+        request = RunRequest(job, None, rehearsal=instance is None)
+        if instance and instance.name != self._instance_name:
+            request = RunRequest(job, instance)
+            self._instance_name = instance.name
         self._event_bytes.clear()
         with contextlib.suppress(BrokenPipeError):  # the next read reports the death
             send(self._requests, request)
 
-    def read(self, seconds: float) -> list[Any]:
+    def read(self, seconds: float) -> list[Message]:
         """Return the messages that arrive within this time. A reply comes after all of its run's events."""
         ready = dict(self._poll.poll(1000 * seconds))
         if self._replies not in ready:
@@ -103,7 +115,7 @@ class WorkerProcess:
         self._event_bytes += chunk
         return bool(chunk)
 
-    def _take_events(self) -> list[Any]:
+    def _take_events(self) -> list[Message]:
         try:
             return take_messages(self._event_bytes)
         except Exception:  # something else wrote to the pipe
@@ -112,6 +124,7 @@ class WorkerProcess:
 
 
 def _environment() -> dict[str, str]:
+    """Return the environment of a worker: one thread for each library, and the caller's import path."""
     # A resource tracker warns as it removes what a strategy's pool has left, which here is its purpose.
     warnings = [os.environ.get("PYTHONWARNINGS"), "ignore:resource_tracker"]
     return {

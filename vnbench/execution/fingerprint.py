@@ -1,6 +1,8 @@
-"""A digest of Python objects that is the same in every process, for code that has no file of its own."""
+"""A digest of Python objects that is the same in every process, for code that has no file of its own.
 
-import dis
+Stored runs are identified by these digests, so any change to what they cover makes users' runs again.
+"""
+
 import functools
 import hashlib
 import inspect
@@ -13,6 +15,8 @@ from typing import Any
 
 import numpy as np
 
+from vnbench.loading.bytecode import operands
+
 _ATOMS = (type(None), bool, int, float, complex, str, bytes, type(Ellipsis))
 # These change with where a class stands in its file, or only repeat what its methods already say.
 _INCIDENTAL = {"__module__", "__firstlineno__", "__doc__", "__dict__", "__weakref__", "__slotnames__"}
@@ -22,8 +26,8 @@ _PLAIN_WRAPPERS = {"builtins", "functools", "numba", "numpy"}
 _GLOBAL_GENERATORS = (random._inst, np.random.mtrand._rand)
 
 
-def digest_of(*parts: Any) -> str:
-    """The digest of values that JSON can hold."""
+def digest_of(*parts: object) -> str:
+    """Return the digest of values that JSON can hold."""
     return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()[:20]
 
 
@@ -39,9 +43,10 @@ class Fingerprint:
         self.filenames: set[str] = set()
         self._home = home
         self._options = options
-        self._done: dict[int, tuple[Any, str]] = {}
+        self._done: dict[int, tuple[object, str]] = {}
 
-    def of(self, value: Any) -> str:
+    def of(self, value: object) -> str:
+        """Return the digest of a value and of all that it refers to."""
         if type(value) in _ATOMS:
             return repr(value)
         if id(value) not in self._done:
@@ -50,7 +55,8 @@ class Fingerprint:
             self._done[id(value)] = value, digest_of([self.of(part) for part in self._parts(value)])
         return self._done[id(value)][1]
 
-    def _parts(self, value: Any) -> list[Any]:
+    def _parts(self, value: Any) -> list[object]:
+        """Return the values whose digests make up this one's."""
         if type(value) in (list, tuple):
             return [type(value).__name__, *value]
         if isinstance(value, set | frozenset):
@@ -64,13 +70,13 @@ class Fingerprint:
             return ["module", value.__name__]
         if isinstance(value, types.CodeType):
             self.filenames.add(value.co_filename)
-            self.modules.update(_operands(value, "IMPORT_NAME"))
+            self.modules.update(operands(value, "IMPORT_NAME"))
             return [value.co_code, value.co_consts, value.co_names, value.co_varnames]
         if inspect.isclass(value) or inspect.isfunction(value):
-            return self._definition(value)
-        return self._object(value)
+            return self._definition_parts(value)
+        return self._object_parts(value)
 
-    def _definition(self, value: Any) -> list[Any]:
+    def _definition_parts(self, value: Any) -> list[object]:
         foreign = value.__module__ != self._home and "<locals>" not in value.__qualname__
         if foreign and not (self._options and _is_anonymous(value)):
             self.modules.add(str(value.__module__))
@@ -78,13 +84,9 @@ class Fingerprint:
         if inspect.isclass(value):
             members = sorted(item for item in vars(value).items() if item[0] not in _INCIDENTAL)
             return [value.__name__, value.__bases__, *members]
-        read = set(_operands(value.__code__, "LOAD_GLOBAL", "LOAD_NAME")) - {"__name__", "__file__"}
-        used = sorted(read & value.__globals__.keys())
-        cells = [_content(cell) for cell in value.__closure__ or ()]
-        defaults = value.__defaults__, value.__kwdefaults__
-        return [value.__code__, defaults, cells, *((name, value.__globals__[name]) for name in used)]
+        return _function_parts(value)
 
-    def _object(self, value: Any) -> list[Any]:
+    def _object_parts(self, value: Any) -> list[object]:
         if self._options and any(value is generator for generator in _GLOBAL_GENERATORS):
             return [type(value)]  # `random.random` is the same option whatever the generator's state
         if isinstance(value, property):
@@ -106,6 +108,15 @@ class Fingerprint:
         return [list(part) if isinstance(part, Iterator) else part for part in reduced]
 
 
+def _function_parts(function: types.FunctionType) -> list[object]:
+    """Return a function's code, defaults and closure, and the globals that it reads."""
+    names = operands(function.__code__, "LOAD_GLOBAL", "LOAD_NAME") - {"__name__", "__file__"}
+    used = [(name, function.__globals__[name]) for name in sorted(names & function.__globals__.keys())]
+    cells = [_cell_content(cell) for cell in function.__closure__ or ()]
+    defaults = function.__defaults__, function.__kwdefaults__
+    return [function.__code__, defaults, cells, *used]
+
+
 def _is_anonymous(value: Any) -> bool:
     """Return whether this is a function that its module does not hold under the function's own name."""
     holder: Any = sys.modules.get(value.__module__)
@@ -117,16 +128,7 @@ def _is_anonymous(value: Any) -> bool:
     return inspect.isfunction(value) and holder is not value
 
 
-def _operands(code: types.CodeType, *operations: str) -> Iterator[str]:
-    for instruction in dis.get_instructions(code):
-        if instruction.opname in operations:
-            yield instruction.argval
-    for constant in code.co_consts:
-        if isinstance(constant, types.CodeType):
-            yield from _operands(constant, *operations)
-
-
-def _content(cell: types.CellType) -> Any:
+def _cell_content(cell: types.CellType) -> object:
     try:
         return cell.cell_contents
     except ValueError:

@@ -1,4 +1,4 @@
-"""Where a run is made: versions and the processor, and nothing that names the machine."""
+"""Describes where a run is made: versions and the processor, and nothing that names the machine."""
 
 import contextlib
 import functools
@@ -11,15 +11,17 @@ from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 from typing import Any
 
-_ALWAYS = ("numba", "numpy", "scipy")
+_ALWAYS_RECORDED = ("numba", "numpy", "scipy")
 # The solvers that a modelling library loads without importing them.
-_BEHIND = {"mip": ("cbcbox", "highspy")}
+_SOLVERS_OF = {"mip": ("cbcbox", "highspy")}
 
 
 @functools.cache
 def environment(imports: frozenset[str]) -> dict[str, Any]:
-    """`imports` are those of the strategy's code."""
-    names = {*_ALWAYS, *imports, *(solver for name in imports for solver in _BEHIND.get(name, ()))}
+    """Return the environment for a run's record, as JSON. `imports` are those of the strategy's code."""
+    names = {*_ALWAYS_RECORDED, *imports}
+    for name in imports:
+        names.update(_SOLVERS_OF.get(name, ()))
     packages = {}
     for name in sorted(names - sys.stdlib_module_names - {"vnbench"}):
         with contextlib.suppress(PackageNotFoundError, ValueError):
@@ -35,8 +37,10 @@ def environment(imports: frozenset[str]) -> dict[str, Any]:
 
 
 def cores() -> int:
-    """Those that this process may use, which a batch system or a container may limit."""
-    count = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    """Return the number of cores that this process may use, which a batch system or a container can limit."""
+    count = os.cpu_count() or 1
+    if hasattr(os, "sched_getaffinity"):
+        count = len(os.sched_getaffinity(0))
     with contextlib.suppress(OSError, ValueError):
         quota, period = map(int, Path("/sys/fs/cgroup/cpu.max").read_text().split())
         count = min(count, math.floor(quota / period))

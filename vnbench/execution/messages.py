@@ -1,4 +1,8 @@
-"""What passes between a supervisor and its worker, and how it is framed."""
+"""What passes between a supervisor, its worker and the runs: pickles, each after its length in 8 bytes.
+
+The supervisor sends a `RunRequest`. The run sends `WorkerReady` and its events. The worker then replies with
+`RunExit`, `RunLost` or `CodeChanged`.
+"""
 
 import pickle
 import struct
@@ -22,11 +26,13 @@ class PackedInstance:
 
     @classmethod
     def of(cls, instance: Instance, name: str) -> "PackedInstance":
+        """Pack an instance. Workers take two with one `name` to be the same."""
         buffers: list[pickle.PickleBuffer] = []
         skeleton = pickle.dumps(instance, protocol=5, buffer_callback=buffers.append)
         return cls(name, skeleton, [bytes(buffer.raw()) for buffer in buffers])
 
     def unpack(self) -> Instance:
+        """Return the instance, without copying its arrays."""
         return pickle.loads(self.skeleton, buffers=self.buffers)
 
 
@@ -68,14 +74,15 @@ class RunLost(NamedTuple):
 
 
 class RunRequest(NamedTuple):
-    """`cargo` is None to keep the last instance. With `rehearsal`, the strategy is loaded and not run."""
+    """Asks for a run. `instance` is None to keep the last one. A `rehearsal` only loads the strategy."""
 
-    parcel: PackedJob
-    cargo: PackedInstance | None
+    job: PackedJob
+    instance: PackedInstance | None
     rehearsal: bool = False
 
 
-def send(file: IO[bytes], message: Any) -> None:
+def send(file: IO[bytes], message: object) -> None:
+    """Write one message."""
     body = pickle.dumps(message, protocol=5)
     file.write(_LENGTH.pack(len(body)))
     file.write(body)
@@ -83,16 +90,21 @@ def send(file: IO[bytes], message: Any) -> None:
 
 
 def receive(file: IO[bytes]) -> Any:
-    """Waits for one message, and gives None once the other end has closed."""
+    """Wait for one message. Return None once the other end has closed."""
     head = file.read(_LENGTH.size)
-    return pickle.loads(file.read(*_LENGTH.unpack(head))) if head else None
+    if not head:
+        return None
+    (length,) = _LENGTH.unpack(head)
+    return pickle.loads(file.read(length))
 
 
 def take_messages(buffer: bytearray) -> list[Any]:
-    """Removes the whole messages from the front of a buffer."""
+    """Remove the whole messages from the front of a buffer, and return them."""
     messages, start = [], 0
-    while len(buffer) >= (body := start + _LENGTH.size):
-        end = body + _LENGTH.unpack_from(buffer, start)[0]
+    while len(buffer) >= start + _LENGTH.size:
+        (length,) = _LENGTH.unpack_from(buffer, start)
+        body = start + _LENGTH.size
+        end = body + length
         if len(buffer) < end:
             break
         messages.append(pickle.loads(buffer[body:end]))

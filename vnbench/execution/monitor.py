@@ -35,11 +35,11 @@ def grace(time_limit: float) -> float:
 class RunMonitor:
     """Folds what a worker sends about one run into `outcome`."""
 
-    def __init__(self, worker: WorkerProcess, parcel: PackedJob, listener: Listener | None) -> None:
-        self.outcome = Outcome(parcel.limits.seconds)
+    def __init__(self, worker: WorkerProcess, job: PackedJob, listener: Listener | None) -> None:
+        self.outcome = Outcome(job.limits.seconds)
         self.reached_strategy = False  # whether the framework's own set-up came to its end
-        self._worker, self._parcel, self._listener = worker, parcel, listener
-        self._warm_up_seconds = max(WARM_UP_SECONDS, parcel.limits.seconds)
+        self._worker, self._job, self._listener = worker, job, listener
+        self._warm_up_seconds = max(WARM_UP_SECONDS, job.limits.seconds)
         self._process: psutil.Process | None = None
         self._started: float | None = None
         self._cpu_at_start = 0.0
@@ -100,7 +100,7 @@ class RunMonitor:
         if self.outcome.ending is not None:
             return
         if event.kind == "start":
-            limit = self._parcel.limits.seconds
+            limit = self._job.limits.seconds
             self._started, self._cpu_at_start = time.monotonic(), event.content
             self._deadline = self._started + limit + grace(limit)
         self.outcome.hear(event)
@@ -117,7 +117,7 @@ class RunMonitor:
                 self._process.kill()
 
     def _broken_limit(self) -> str | None:
-        now, limit, memory = time.monotonic(), self._parcel.limits.seconds, self._parcel.memory
+        now, limit, memory = time.monotonic(), self._job.limits.seconds, self._job.memory
         if now > self._deadline:
             if self._started is None:
                 return f"it took over {self._warm_up_seconds:g} s to load and warm up"

@@ -71,17 +71,17 @@ class Supervisor:
 
     def run_packed(
         self,
-        parcel: PackedJob,
-        cargo: PackedInstance | None,
+        job: PackedJob,
+        instance: PackedInstance | None,
         listener: Listener | None = None,
         abandoned: Callable[[], bool] = lambda: False,
     ) -> Outcome:
         """Run a packed job. Without an instance, the strategy is only loaded and warmed up."""
         for _ in range(MOST_TRIES):
             worker = self.start()
-            monitor = RunMonitor(worker, parcel, listener)
+            monitor = RunMonitor(worker, job, listener)
             try:
-                worker.ask(parcel, cargo)
+                worker.ask(job, instance)
                 monitor.follow(abandoned)
             except WorkerDied:
                 self.close()

@@ -47,18 +47,18 @@ from vnbench.strategy.outcome import Ending
 from vnbench.strategy.protocol import SelectionStrategy
 
 
-def template_key(parcel: PackedJob) -> Hashable:
+def template_key(job: PackedJob) -> Hashable:
     """Return what two runs must have in common in order to be forked from one template."""
-    code = parcel.code
+    code = job.code
     key = (code.digest, code.module, code.file)
     # What `warm_up` leaves behind may depend on the options. A bundled strategy's only imports and compiles.
     if _is_built_in_template(code) and not code.bundled:
-        return (*key, parcel.strategy)
+        return (*key, job.strategy)
     return key
 
 
 def _is_built_in_template(code: StrategyCode) -> bool:
-    """Tell whether the strategy is unpickled before the fork. A script's imports happen as it is."""
+    """Tell whether the strategy is unpickled before the fork. A script's imports happen at that time."""
     return code.has_warm_up or code.is_script
 
 
@@ -90,28 +90,28 @@ class Template:
     def serve(self, requests: IO[bytes], replies: IO[bytes]) -> None:
         """Answer requests until their pipe closes, or until a run has to be made in this process."""
         while request := receive(requests):
-            if request.cargo:
+            if request.instance:
                 self._ready = None  # frees the old instance first
-                self._ready = ReadyInstance(request.cargo)
-            if not self._prepare(request.parcel):
+                self._ready = ReadyInstance(request.instance)
+            if not self._prepare(request.job):
                 self._run(request)
             send(replies, self._fork_run(request))
 
-    def _prepare(self, parcel: PackedJob) -> bool:
+    def _prepare(self, job: PackedJob) -> bool:
         """Load and warm up what is not yet, and tell whether runs can be forked from the result.
 
         They cannot if the plugin has started a thread or a process, or holds a file or shared memory open.
         """
-        needs_strategy = _is_built_in_template(parcel.code) and parcel.strategy not in self._strategies
+        needs_strategy = _is_built_in_template(job.code) and job.strategy not in self._strategies
         if self._is_loaded and not needs_strategy:
             return True
         reporter = _Reporter(self._events)
         resources = unforkable_resources()
         try:
             if not self._is_loaded:
-                self._load(parcel.code)
+                self._load(job.code)
             if needs_strategy:
-                self._warm_up(parcel.strategy)
+                self._warm_up(job.strategy)
         except BaseException as error:
             reporter.fail(error)
         return self._warm_up_error is None and unforkable_resources() <= resources
@@ -167,11 +167,11 @@ class Template:
 
     def _run(self, request: RunRequest) -> NoReturn:
         """Make the run in this process, and exit."""
-        parcel, reporter = request.parcel, _Reporter(self._events)
+        job, reporter = request.job, _Reporter(self._events)
         try:
-            strategy = self._strategies.get(parcel.strategy)
+            strategy = self._strategies.get(job.strategy)
             if strategy is None:
-                strategy = pickle.loads(parcel.strategy)
+                strategy = pickle.loads(job.strategy)
             if request.rehearsal:
                 self._repeat_warm_up_error()
                 reporter.report(Event("end", 0.0, 0, Ending("finished")))
@@ -179,12 +179,12 @@ class Template:
                 assert self._ready is not None
                 attempt(
                     strategy,
-                    Problem(self._ready.instance, parcel.goal),
+                    Problem(self._ready.instance, job.goal),
                     self._ready.evaluator,
-                    parcel.seed,
-                    parcel.limits,
+                    job.seed,
+                    job.limits,
                     reporter.report,
-                    start=parcel.start,
+                    start=job.start,
                     warm_up=self._repeat_warm_up_error,
                 )
         except BaseException as error:

@@ -38,15 +38,20 @@ class _TemplateProcess:
     pid: int
     requests: IO[bytes]
     replies: IO[bytes]
-    instance_name: str | None
-    shared_bytes: int
-    own_bytes: int = 0
-    has_forked: bool = False
+    instance_name: str | None  # of the one that it holds
+    shared_bytes: int  # its memory when it was forked
+    own_bytes: int = 0  # what it has added since
+    has_forked: bool = False  # whether it has outlived a run, so that its death is no fault of the next
 
     def close_pipes(self) -> None:
         self.replies.close()
         with contextlib.suppress(OSError):
             self.requests.close()
+
+    def stop(self) -> None:
+        """End an idle template, which exits once its requests close."""
+        self.close_pipes()
+        os.waitpid(self.pid, 0)
 
 
 class Worker:
@@ -67,9 +72,9 @@ class Worker:
             send(self._replies, self._handle(request))
 
     def _handle(self, request: RunRequest) -> RunExit | RunLost | CodeChanged:
-        if request.cargo:
-            self._packed, self._ready = request.cargo, None
-        code, key = request.parcel.code, template_key(request.parcel)
+        if request.instance:
+            self._packed, self._ready = request.instance, None
+        code, key = request.job.code, template_key(request.job)
         template = self._templates.pop(key, None)
         if template is None:
             sources = installed_sources(code)
@@ -80,9 +85,13 @@ class Worker:
 
         is_new_instance = self._packed is not None and self._packed.name != template.instance_name
         with contextlib.suppress(BrokenPipeError):  # the wait reports the death
-            send(template.requests, request._replace(cargo=self._packed if is_new_instance else None))
+            send(template.requests, request._replace(instance=self._packed if is_new_instance else None))
         template.instance_name = self._packed.name if self._packed else None
-        return self._wait_for_run(key, template)
+        reply = self._wait_for_run(key, template)
+        if self._packed is None and key in self._templates:
+            # It was forked for a rehearsal, before the worker had loaded the kernels that templates share.
+            self._templates.pop(key).stop()
+        return reply
 
     def _fork_template(self, sources: dict[str, Source]) -> _TemplateProcess:
         if self._packed and self._ready is None:
@@ -142,5 +151,4 @@ class Worker:
             or sum(template.own_bytes for template in self._templates.values()) > MOST_TEMPLATE_BYTES
         ):
             _, template = self._templates.popitem()
-            template.close_pipes()
-            os.waitpid(template.pid, 0)
+            template.stop()

@@ -130,7 +130,7 @@ class ImportScope(importlib.abc.MetaPathFinder):
         for finder in sys.meta_path:
             if finder is PathFinder:
                 spec = PathFinder.find_spec(name, self._outer_path)
-            elif isinstance(finder, ImportScope):
+            elif isinstance(finder, ImportScope) or not hasattr(finder, "find_spec"):
                 continue
             else:
                 spec = finder.find_spec(name, None)

@@ -1,10 +1,13 @@
 """Compiles functions with numba."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, ParamSpec, TypeVar, cast
+
+P = ParamSpec("P")
+R = TypeVar("R")
 
 
-def kernel(function: Callable[..., Any], **options: Any) -> Any:
+def kernel(function: Callable[P, R], **options: object) -> Callable[P, R]:
     """Compile a function with `numba.njit`, without the GIL, and cache the machine code on disk.
 
     The function is compiled again after any change to its own code, to a function that it calls or to a
@@ -21,7 +24,8 @@ def kernel(function: Callable[..., Any], **options: Any) -> Any:
 
     from vnbench.slicing.kernel_cache import enable_cache
 
-    compiled = njit(**{"nogil": True, **options, "cache": False})(function)
+    settings: dict[str, Any] = {"nogil": True, **options, "cache": False}
+    compiled = njit(**settings)(function)
     if options.get("cache", True):
         enable_cache(compiled)
-    return compiled
+    return cast(Callable[P, R], compiled)

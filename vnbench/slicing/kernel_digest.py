@@ -3,7 +3,6 @@
 # numba's type stubs leave out the members that its own cache works with.
 # mypy: disable-error-code="attr-defined"
 
-import dis
 import enum
 import functools
 import hashlib
@@ -19,6 +18,9 @@ from numba.core.dispatcher import Dispatcher
 from numba.core.extending import _Intrinsic
 from numba.core.typing.templates import builtin_registry
 from numba.np.ufunc.dufunc import DUFunc
+
+from vnbench.loading.bytecode import operands
+from vnbench.loading.sources import top_level
 
 # What these define counts by its name. The cache's key has their versions.
 _LIBRARIES = frozenset({"numba", "llvmlite", "numpy", *sys.stdlib_module_names})
@@ -134,8 +136,8 @@ class KernelDigest:
     def _add_function(self, function: FunctionType) -> None:
         cells = [cell.cell_contents for cell in function.__closure__ or ()]
         self._add([function.__code__, function.__defaults__, function.__kwdefaults__, cells])
-        global_names, attributes = _names_read(function.__code__)
-        self._attributes |= attributes
+        self._attributes |= operands(function.__code__, "LOAD_ATTR", "LOAD_METHOD")
+        global_names = operands(function.__code__, "LOAD_GLOBAL", "LOAD_NAME")
         for name in sorted(global_names & function.__globals__.keys()):
             self._add([name, function.__globals__[name]])
 
@@ -171,24 +173,7 @@ class KernelDigest:
 
 
 def _is_library(module: str) -> bool:
-    return module.partition(".")[0] in _LIBRARIES
-
-
-@functools.lru_cache(maxsize=1024)
-def _names_read(code: CodeType) -> tuple[frozenset[str], frozenset[str]]:
-    """Return the names of the globals, and of the attributes, that code and its inner functions read."""
-    global_names, attributes = set(), set()
-    for instruction in dis.get_instructions(code):
-        if instruction.opname in ("LOAD_GLOBAL", "LOAD_NAME"):
-            global_names.add(instruction.argval)
-        elif instruction.opname in ("LOAD_ATTR", "LOAD_METHOD"):
-            attributes.add(instruction.argval)
-    for constant in code.co_consts:
-        if isinstance(constant, CodeType):
-            inner_globals, inner_attributes = _names_read(constant)
-            global_names |= inner_globals
-            attributes |= inner_attributes
-    return frozenset(global_names), frozenset(attributes)
+    return top_level(module) in _LIBRARIES
 
 
 def _user_overloads() -> list[tuple[object, FunctionType]]:
@@ -198,6 +183,7 @@ def _user_overloads() -> list[tuple[object, FunctionType]]:
 
 @functools.lru_cache(maxsize=1)
 def _overloads_among(functions: int, attributes: int) -> list[tuple[object, FunctionType]]:
+    """Search that many of the registry's entries. It only grows, so the counts are a key for the cache."""
     overloads = []
     for template in builtin_registry.functions[:functions] + builtin_registry.attributes[:attributes]:
         function = getattr(template, "_overload_func", None)

@@ -1,3 +1,5 @@
+"""Runs on a local Dask cluster give the local answers, and survive the loss of a worker."""
+
 import os
 import signal
 import socket

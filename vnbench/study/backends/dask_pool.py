@@ -1,16 +1,14 @@
-"""Making runs on a Dask cluster, whose workers share no files with the caller."""
+"""The backend that makes runs on a Dask cluster, whose workers share no files with the caller."""
 
 import contextlib
-import importlib.metadata
 import logging
-import platform
 import queue
 import time
 import uuid
 from collections import Counter, deque
 from collections.abc import Iterator, Sequence
 from concurrent.futures import CancelledError
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from vnbench.errors import InputError
 from vnbench.execution.messages import PackedInstance, PackedJob
@@ -23,7 +21,7 @@ from vnbench.study.tasks import Task
 try:
     from distributed import Client, Future
 
-    from vnbench.study.backends import dask_worker
+    from vnbench.study.backends import dask_checks, dask_worker
 except ImportError:
     raise InputError("--scheduler needs Dask. Install it with: pip install 'vnbench[dask]'") from None
 
@@ -35,16 +33,21 @@ log = logging.getLogger("vnbench")
 
 
 class _Sent(NamedTuple):
+    """A run that is with a worker."""
+
     task: Task
-    cargo: PackedInstance
+    instance: PackedInstance
     worker: str
 
 
 class DaskPool:
-    """Gives each run to one checked worker with a free thread, so Dask neither moves nor repeats it."""
+    """Gives each run to one checked worker with a free thread, so Dask neither moves nor repeats it.
+
+    `scheduler` is an address or a `Client`. `jobs` caps the runs in flight, and `memory` each run's bytes.
+    """
 
     def __init__(
-        self, scheduler: Any, settings: Sequence[ResolvedStrategy], jobs: int | None, memory: float | None
+        self, scheduler: object, settings: Sequence[ResolvedStrategy], jobs: int | None, memory: float | None
     ) -> None:
         self._owns_client = isinstance(scheduler, str)
         self._client = _connect(scheduler)
@@ -63,7 +66,7 @@ class DaskPool:
         self._scattered: dict[str, Future] = {}
         self._losses: Counter[Task] = Counter()
         try:
-            with self._in_touch():
+            with self._scheduler_errors():
                 self._survey()
         except BaseException:
             self.close()
@@ -74,11 +77,11 @@ class DaskPool:
         threads = sum(self._threads.values())
         return len(self._sent) + len(self._waiting) < min(threads, self._jobs or threads)
 
-    def submit(self, task: Task, cargo: PackedInstance) -> None:
-        self._waiting.append((task, cargo))
+    def submit(self, task: Task, instance: PackedInstance) -> None:
+        self._waiting.append((task, instance))
 
     def collect(self) -> FinishedTask | None:
-        with self._in_touch():
+        with self._scheduler_errors():
             if time.monotonic() >= self._next_survey:
                 self._survey()
             self._dispatch()
@@ -99,79 +102,62 @@ class DaskPool:
             self._client.close()
 
     def _survey(self) -> None:
-        """Checks the workers that have joined, and takes back the runs of those that have gone."""
+        """Check the workers that have joined, and take back the runs of those that have gone."""
         present = self._client.nthreads()
         if not present and not self._was_empty:
             log.info("The cluster has no workers. Waiting for some.")
         self._was_empty = not present
         self._threads = {worker: count for worker, count in present.items() if worker in self._threads}
-        if joined := [worker for worker in present if worker not in self._threads]:
-            cores = self._check(joined)
+        joined = [worker for worker in present if worker not in self._threads]
+        if joined:
+            cores = dask_checks.check_workers(self._client, joined, self._study, self._rehearsals)
             self._threads |= {worker: present[worker] for worker in cores}
-            _warn_if_crowded(self._threads, cores, self._jobs)
+            dask_checks.warn_if_crowded(self._threads, cores, self._jobs)
         for future, sent in list(self._sent.items()):
             if sent.worker not in self._threads:
                 self._take_back(future, "its worker has gone")
         self._next_survey = time.monotonic() + _SURVEY_SECONDS
 
-    def _check(self, workers: list[str]) -> dict[str, int]:
-        """The cores of each of these workers that is still there."""
-        ours = importlib.metadata.version("vnbench")
-        # These two calls need nothing of vnbench's at the other end.
-        for worker, theirs in self._ask(workers, importlib.metadata.version, "vnbench").items():
-            if theirs != ours:
-                has = f"vnbench {theirs}" if isinstance(theirs, str) else "no vnbench"
-                raise InputError(f"worker {worker} has {has}. Install vnbench {ours} there, as it is here.")
-        for worker, theirs in self._ask(workers, platform.python_version_tuple).items():
-            if tuple(theirs[:2]) != platform.python_version_tuple()[:2]:
-                raise InputError(
-                    f"worker {worker} has Python {'.'.join(theirs)}, not {platform.python_version()}. "
-                    "Use the same minor version on both."
-                )
-        cores = {}
-        for worker, answer in self._ask(workers, dask_worker.inspect, self._study, self._rehearsals).items():
-            faults = [repr(answer)] if isinstance(answer, Exception) else answer[0]
-            if faults:
-                raise InputError(f"worker {worker}: {'; '.join(faults)}. Match the installation here.")
-            cores[worker] = answer[1]
-        return cores
-
-    def _ask(self, workers: list[str], function: Any, *arguments: Any) -> dict[str, Any]:
-        answers = self._client.run(function, *arguments, workers=workers, on_error="return")
-        return {worker: answer for worker, answer in answers.items() if not isinstance(answer, OSError)}
-
     def _dispatch(self) -> None:
+        """Give the waiting runs to the workers with the most free threads."""
         busy = Counter(sent.worker for sent in self._sent.values())
-        while self._waiting and (free := Counter(self._threads) - busy):
-            (task, cargo), worker = self._waiting[0], free.most_common(1)[0][0]
+        while self._waiting:
+            free = Counter(self._threads) - busy
+            if not free:
+                return
+            task, instance = self._waiting[0]
+            worker = max(free, key=free.__getitem__)
             try:
-                instance = self._scatter(cargo, worker)
+                scattered = self._scatter(instance, worker)
             except (OSError, TimeoutError, KeyError):  # the worker has just gone
                 self._next_survey = 0.0
-                self._lose(task, "its instance could not be sent")
+                self._count_loss(task, "its instance could not be sent")
                 return
             future = self._client.submit(
                 dask_worker.make_run,
-                *(self._study, pack_task(task, self._memory), instance),
+                self._study,
+                pack_task(task, self._memory),
+                scattered,
                 key=f"vnbench-run-{uuid.uuid4().hex}",
                 workers=[worker],
                 pure=False,
             )
             self._waiting.popleft()
-            self._sent[future] = _Sent(task, cargo, worker)
+            self._sent[future] = _Sent(task, instance, worker)
             busy[worker] += 1
             future.add_done_callback(self._done.put)
 
-    def _scatter(self, cargo: PackedInstance, worker: str) -> Future:
-        """Sends an instance once, unless all its holders die. Workers get it from each other."""
-        known = self._scattered.get(cargo.name)
+    def _scatter(self, instance: PackedInstance, worker: str) -> Future:
+        """Send an instance once, unless all its holders die. Workers get it from each other."""
+        known = self._scattered.get(instance.name)
         if known is None or known.status != "finished":
-            needed = {sent.cargo.name for sent in self._sent.values()} | {c.name for _, c in self._waiting}
+            needed = {sent.instance.name for sent in self._sent.values()}
+            needed |= {waiting.name for _, waiting in self._waiting}
             self._scattered = {name: future for name, future in self._scattered.items() if name in needed}
-            (self._scattered[cargo.name],) = self._client.scatter(
-                [cargo], workers=[worker], hash=False, direct=False, timeout=CONNECT_SECONDS
+            (self._scattered[instance.name],) = self._client.scatter(
+                [instance], workers=[worker], hash=False, direct=False, timeout=CONNECT_SECONDS
             )
-        return self._scattered[cargo.name]
+        return self._scattered[instance.name]
 
     def _fetch(self, future: Future) -> FinishedTask | None:
         try:
@@ -186,13 +172,15 @@ class DaskPool:
         return FinishedTask(task, outcome, environment)
 
     def _take_back(self, future: Future, reason: str) -> None:
-        task, cargo, _ = self._sent.pop(future)
+        """Cancel a run that was sent, and put it first in the queue."""
+        task, instance, _ = self._sent.pop(future)
         future.cancel()
         self._next_survey = 0.0
-        self._lose(task, reason)
-        self._waiting.appendleft((task, cargo))
+        self._count_loss(task, reason)
+        self._waiting.appendleft((task, instance))
 
-    def _lose(self, task: Task, reason: str) -> None:
+    def _count_loss(self, task: Task, reason: str) -> None:
+        """Stop the study if a run has been lost too often, since it may be what kills the workers."""
         self._losses[task] += 1
         run = f"{task.grid.setting.label} on {task.grid.variant.label}, seed {task.seed},"
         if self._losses[task] >= MOST_LOSSES:
@@ -203,7 +191,8 @@ class DaskPool:
         log.info("The cluster lost %s which is made again.", run)
 
     @contextlib.contextmanager
-    def _in_touch(self) -> Iterator[None]:
+    def _scheduler_errors(self) -> Iterator[None]:
+        """Turn the loss of the scheduler into an `InputError`."""
         try:
             if self._client.status != "running":
                 raise ConnectionError
@@ -216,7 +205,7 @@ class DaskPool:
             ) from None
 
 
-def _connect(scheduler: Any) -> Client:
+def _connect(scheduler: object) -> Client:
     if isinstance(scheduler, Client):
         return scheduler
     if not (isinstance(scheduler, str) and scheduler.strip()):
@@ -228,14 +217,3 @@ def _connect(scheduler: Any) -> Client:
             f"no Dask scheduler answers at {scheduler}. Check that it runs, and give its address as "
             "tcp://HOST:PORT."
         ) from None
-
-
-def _warn_if_crowded(threads: dict[str, int], cores: dict[str, int], jobs: int | None) -> None:
-    for worker, count in cores.items():
-        if min(threads[worker], jobs or threads[worker]) > count:
-            log.warning(
-                "worker %s has %d threads on %d cores, which distorts the times.",
-                worker,
-                threads[worker],
-                count,
-            )

@@ -1,4 +1,4 @@
-"""Places to make runs on this machine."""
+"""The two backends on this machine: worker processes, and the calling process itself."""
 
 import contextlib
 import queue
@@ -18,7 +18,7 @@ from vnbench.study.tasks import Task
 
 
 class LocalPool:
-    """A thread for each job, which does nothing but watch its child."""
+    """Makes `jobs` runs at a time in worker processes. Each has a thread here, which only supervises it."""
 
     def __init__(self, jobs: int, memory: float | None) -> None:
         self._memory = memory
@@ -35,9 +35,9 @@ class LocalPool:
     def has_room(self) -> bool:
         return bool(self._idle)
 
-    def submit(self, task: Task, cargo: PackedInstance) -> None:
-        supervisor, parcel = self._idle.pop(), pack_task(task, self._memory)
-        future = self._threads.submit(supervisor.run_packed, parcel, cargo, None, self._closed.is_set)
+    def submit(self, task: Task, instance: PackedInstance) -> None:
+        supervisor, job = self._idle.pop(), pack_task(task, self._memory)
+        future = self._threads.submit(supervisor.run_packed, job, instance, None, self._closed.is_set)
         self._busy[future] = task, supervisor
         future.add_done_callback(self._done.put)
 
@@ -58,32 +58,34 @@ class LocalPool:
 
 
 class InProcessPool:
-    """For a debugger or a profiler: nothing is caught, and nothing is killed."""
+    """Makes one run at a time inside `submit`, for a debugger or a profiler. Nothing is caught or killed."""
 
     def __init__(self) -> None:
-        self._made: FinishedTask | None = None
-        self._cargo = ""
+        self._finished: FinishedTask | None = None
+        self._instance_name = ""
 
     @property
     def has_room(self) -> bool:
-        return self._made is None
+        return self._finished is None
 
-    def submit(self, task: Task, cargo: PackedInstance) -> None:
-        if cargo.name != self._cargo:
-            self._cargo, self._evaluator = cargo.name, evaluator_for(cargo.unpack())
+    def submit(self, task: Task, instance: PackedInstance) -> None:
+        if instance.name != self._instance_name:
+            self._evaluator = evaluator_for(instance.unpack())
+            self._instance_name = instance.name
         setting, limits = task.grid.setting, task.grid.limits
-        strategy, problem = setting.spec.build(setting.options), Problem(cargo.unpack(), task.goals[0])
+        strategy = setting.spec.build(setting.options)
+        problem = Problem(instance.unpack(), task.goals[0])
         outcome = Outcome(limits.seconds, notes={"in_process": True})
         with contextlib.ExitStack() as stack:
             if file := setting.code.file:
                 stack.enter_context(exported(file, setting.code.siblings))
                 stack.enter_context(file.scope.active())
             attempt(strategy, problem, self._evaluator, task.seed, limits, outcome.hear, catch=False)
-        self._made = FinishedTask(task, outcome, environment(setting.code.imports))
+        self._finished = FinishedTask(task, outcome, environment(setting.code.imports))
 
     def collect(self) -> FinishedTask | None:
-        made, self._made = self._made, None
-        return made
+        finished, self._finished = self._finished, None
+        return finished
 
     def close(self) -> None:
-        self._made = None
+        self._finished = None

@@ -10,9 +10,8 @@ from vnbench.slicing import shares
 from vnbench.slicing.evaluator import Cuts
 from vnbench.slicing.graded.bounds import read_cuts
 from vnbench.slicing.graded.moves import IncrementalAssignment, as_satisfaction
-from vnbench.slicing.graded.network import pack
 from vnbench.slicing.graded.paths import solve
-from vnbench.slicing.graded.state import FLOOR, new_slicing
+from vnbench.slicing.graded.state import FLOOR, copy_of, pack
 from vnbench.slicing.lp import SlicingLP
 
 # A station leased to less than this counts as not leased. The cuts hold all the same.
@@ -24,17 +23,17 @@ class GradedEvaluator:
 
     def __init__(self, instance: Instance) -> None:
         self.instance = instance
-        self._network = network = pack(instance)
-        self._slicing = new_slicing(network, logged=False)
-        worths = np.split(network.weight * network.demand, network.first_point[1:-1])
-        linked = np.split(np.diff(network.first_slot) > 0, network.first_point[1:-1])
+        self._slicing = slicing = pack(instance)
+        points, borders = slicing.points, slicing.first_point[1:-1]
+        worths = np.split(points["weight"] * points["demand"], borders)
+        linked = np.split(np.bincount(slicing.links["point"], minlength=len(points)) > 0, borders)
         offered = np.array([worth.sum() for worth in worths])
         self._reachable = np.array([worth @ has for worth, has in zip(worths, linked, strict=True)])
         self._whole = float(offered.sum()) or 1.0
         self.offered = offered / self._whole
 
     def restart(self) -> None:
-        self._slicing.price[:] = FLOOR
+        self._slicing.rows["price"] = FLOOR
 
     def warm_up(self) -> None:
         nothing = np.zeros(len(self.instance.stations), bool)
@@ -54,11 +53,11 @@ class GradedEvaluator:
         # A solver asks for cuts at points that are close to each other.
         self._solve(np.where(levels < _LEAST_LEVEL, 0.0, levels), keep_prices=True)
         constants, slopes = np.empty(len(self.offered)), np.empty((len(self.offered), len(levels)))
-        read_cuts(self._network, self._slicing, np.empty(len(self._network.demand)), constants, slopes)
+        read_cuts(self._slicing, np.empty(len(self._slicing.points)), constants, slopes)
         return Cuts(constants / self._whole, slopes / self._whole)
 
     def kept(self, z: Selection) -> IncrementalAssignment:
-        return IncrementalAssignment(self._network, self._reachable, self._whole, z)
+        return IncrementalAssignment(copy_of(self._slicing), self._reachable, self._whole, z)
 
     def shares(self, z: Selection) -> Floats:
         if len(self.instance.providers) == 1:
@@ -69,14 +68,14 @@ class GradedEvaluator:
         drawn = self.instance.samples[sample]
         if len(self.instance.providers) > 1:
             return SlicingLP(self.instance, drawn, z).fair_slices()
-        network = pack(replace(self.instance, samples=(drawn,)))
-        slicing = new_slicing(network, logged=False)
-        solve(network, slicing, z.astype(float), False, np.empty(1))
-        used = slicing.rate > 0
-        spent = slicing.rate[used] * slicing.spend[used]
-        return csr_array((spent, (network.point[used], network.row[used])), shape=drawn.links.shape)
+        slicing = pack(replace(self.instance, samples=(drawn,)))
+        solve(slicing, z.astype(float), False, np.empty(1))
+        used = slicing.links[slicing.links["rate"] > 0]
+        return csr_array(
+            (used["rate"] * used["spend"], (used["point"], used["row"])), shape=drawn.links.shape
+        )
 
     def _solve(self, levels: Floats, *, keep_prices: bool) -> Floats:
         served = np.empty(len(self.offered))
-        solve(self._network, self._slicing, levels, keep_prices, served)
+        solve(self._slicing, levels, keep_prices, served)
         return served

@@ -5,29 +5,22 @@ import math
 import numpy as np
 
 from vnbench.model import Floats, Selection
+from vnbench.slicing.graded import steps
 from vnbench.slicing.graded.bounds import best_offer, dearest_cost, most_change, read_gains
-from vnbench.slicing.graded.network import Network
 from vnbench.slicing.graded.paths import balance, solve
-from vnbench.slicing.graded.state import (
-    LISTED,
-    LOGGED,
-    MOVE,
-    UNLISTED,
-    Slicing,
+from vnbench.slicing.graded.state import LOGGED, MOVE, Slicing, with_room_for_a_move
+from vnbench.slicing.graded.steps import (
     add_rate,
     assign,
-    cost_of,
+    changing_row,
+    links_of,
     list_links,
     log,
-    log_row,
-    new_slicing,
-    rewind,
     served_in,
     unlist_links,
-    with_room_for_a_move,
 )
 from vnbench.slicing.hasty import optimistic_sum
-from vnbench.slicing.kernels import Integers, inner, outer, span
+from vnbench.slicing.kernels import Integers, inlined, outer
 
 # A move is rejected only if it is short by this part of all demand, since its bounds are rounded.
 _MARGIN = 1e-11
@@ -43,13 +36,12 @@ def as_satisfaction(served: Floats, whole: float) -> float:
 class IncrementalAssignment:
     """The slicing of one selection with graded links, repaired move by move."""
 
-    def __init__(self, network: Network, reachable: Floats, whole: float, selection: Selection) -> None:
+    def __init__(self, slicing: Slicing, reachable: Floats, whole: float, selection: Selection) -> None:
         """`reachable` is each sample's weighted demand that has a link, and `whole` is all of it."""
-        self._network, self._reachable, self._whole = network, reachable, whole
-        self._slicing = new_slicing(network, logged=True)
+        self._slicing, self._reachable, self._whole = slicing, reachable, whole
         self._served = np.empty(len(reachable))
         self._earlier: list[tuple[int, Floats]] = []  # for each pending move: its first log entry, and served
-        solve(network, self._slicing, selection.astype(float), False, self._served)
+        solve(slicing, selection.astype(float), False, self._served)
 
     @property
     def satisfaction(self) -> float:
@@ -59,7 +51,6 @@ class IncrementalAssignment:
         self._slicing = slicing = with_room_for_a_move(self._slicing)
         mark, served = int(slicing.counters[LOGGED]), np.empty(len(self._served))
         made = _move(
-            self._network,
             slicing,
             np.array(add + drop, np.int64),
             len(add),
@@ -73,7 +64,7 @@ class IncrementalAssignment:
             self._earlier.append((mark, self._served))
             self._served = served
         elif slicing.counters[LOGGED] != mark:
-            rewind(self._network, slicing, mark)
+            _rewind(slicing, mark)
         return made
 
     def keep(self) -> None:
@@ -82,17 +73,16 @@ class IncrementalAssignment:
 
     def undo(self, earlier: Selection) -> None:
         mark, self._served = self._earlier.pop()
-        rewind(self._network, self._slicing, mark)
+        _rewind(self._slicing, mark)
 
     def gains(self, stations: Integers) -> Floats:
         gains = np.zeros(len(stations))
-        read_gains(self._network, self._slicing, stations, (self._reachable - self._served).clip(0), gains)
+        read_gains(self._slicing, stations, (self._reachable - self._served).clip(0), gains)
         return gains / self._whole
 
 
 @outer
 def _move(
-    net: Network,
     slicing: Slicing,
     changed: Integers,
     added: int,
@@ -111,7 +101,7 @@ def _move(
     for sample in range(samples):
         after[sample] = reachable[sample]
         if needed > 0:
-            most = before[sample] + most_change(net, slicing, sample, changed, added)
+            most = before[sample] + most_change(slicing, sample, changed, added)
             after[sample] = min(most, reachable[sample])
         bound += after[sample]
     slicing.counters[MOVE] += 1
@@ -122,9 +112,9 @@ def _move(
             return False
         # Moves start at different samples, so that the same few do not judge all hasty ones.
         sample = (slicing.counters[MOVE] + step) % samples
-        _change_stations(net, slicing, sample, changed, added)
-        balance(net, slicing, sample)
-        served = served_in(net, slicing, sample)
+        _change_stations(slicing, sample, changed, added)
+        balance(slicing, sample)
+        served = served_in(slicing, sample)
         difference, after[sample] = served - after[sample], served
         bound += difference
         shortfall, squares = shortfall + difference, squares + difference * difference
@@ -133,29 +123,46 @@ def _move(
     return bound >= needed
 
 
-@inner
-def _change_stations(net: Network, slicing: Slicing, sample: int, changed: Integers, added: int) -> None:
+@inlined
+def _change_stations(slicing: Slicing, sample: int, changed: Integers, added: int) -> None:
     """Add and drop stations in one sample, and put the points that this concerns on their cheapest links."""
-    first_row = sample * len(net.capacity)
-    for index in range(added, len(changed)):
-        row = first_row + changed[index]
-        log(slicing, UNLISTED, row, 0.0, 0.0)
-        unlist_links(net, slicing, row)
-        for link in span(net.first_link, row):
-            if slicing.rate[link] > 0:
-                add_rate(net, slicing, link, -slicing.rate[link])
-                assign(net, slicing, net.point[link])
-        log_row(slicing, row)
-        slicing.load[row] = 0.0
-    for index in range(added):
-        row = first_row + changed[index]
-        log_row(slicing, row)
-        _, slicing.price[row] = best_offer(net, slicing, row)
-        count = 0
-        for link in span(net.first_link, row):
-            slicing.chosen[count] = link
-            count += cost_of(net, slicing, link) < dearest_cost(net, slicing, net.point[link])
-        log(slicing, LISTED, row, 0.0, 0.0)
-        list_links(net, slicing, row, 1.0)
-        for chosen in range(count):
-            assign(net, slicing, net.point[slicing.chosen[chosen]])
+    for place in range(len(changed) - 1, -1, -1):
+        row_index = sample * slicing.stations + changed[place]
+        row, count = changing_row(slicing, row_index), 0
+        if place < added:
+            _, row.price = best_offer(slicing, row)
+            for index in links_of(row):
+                link = slicing.links[index]
+                slicing.items[count].link = index
+                count += row.price * link.spend < dearest_cost(slicing, slicing.points[link.point])
+            log(slicing, steps.LISTED, row_index, 0.0, 0.0)
+            list_links(slicing, row, 1.0)
+        else:
+            for index in links_of(row):
+                if slicing.links[index].rate > 0:
+                    add_rate(slicing, index, -slicing.links[index].rate)
+                    slicing.items[count].link = index
+                    count += 1
+            row.load = 0.0
+            log(slicing, steps.UNLISTED, row_index, 0.0, 0.0)
+            unlist_links(slicing, row)
+        for item in range(count):
+            assign(slicing, slicing.links[slicing.items[item].link].point)
+
+
+@outer
+def _rewind(slicing: Slicing, mark: int) -> None:
+    """Take back all changes from log entry `mark` on."""
+    for place in range(slicing.counters[LOGGED] - 1, mark - 1, -1):
+        entry = slicing.log[place]
+        if entry.kind == steps.ROW:
+            slicing.rows[entry.index].price, slicing.rows[entry.index].load = entry.first, entry.second
+        elif entry.kind == steps.LINK:
+            slicing.links[entry.index].rate, slicing.links[entry.index].spend = entry.first, entry.second
+        elif entry.kind == steps.POINT:
+            slicing.points[entry.index].unserved = entry.first
+        elif entry.kind == steps.LISTED:
+            unlist_links(slicing, slicing.rows[entry.index])
+        else:
+            list_links(slicing, slicing.rows[entry.index], 1.0)
+    slicing.counters[LOGGED] = mark

@@ -35,7 +35,7 @@ from vnbench.slicing.kernels import Indices, inlined, inner, outer, span
 _BY_EXIT, _OFFSETTING, _AT_FLOOR = range(3)
 # In place of a link: the point's unserved demand.
 _UNSERVED = -1
-# Lengths and rates that differ by less than this part are equal.
+# A link that would keep less than this part of its rate gives up all of it.
 _ROUNDING = 1e-14
 
 
@@ -117,17 +117,15 @@ def _search(slicing: Slicing, root: int, shedding: bool) -> tuple[int, float, in
         if row.hops_version != slicing.counters[HOPS_VERSION]:
             collect_hops(slicing, row, shedding)
         scale = here / row.price if shedding else here * row.price
-        if scale * row.exit_ratio < length:
-            length, end, ending = scale * row.exit_ratio, index, _BY_EXIT
-        if not shedding and scale / FLOOR < length:
-            length, end, ending = scale / FLOOR, index, _AT_FLOOR
+        if not shedding and _snapped(scale / FLOOR, here) < length:
+            length, end, ending = _snapped(scale / FLOOR, here), index, _AT_FLOOR
+        if _snapped(scale * row.exit_ratio, here) < length:
+            length, end, ending = _snapped(scale * row.exit_ratio, here), index, _BY_EXIT
         for place in range(np.int64(row.first_hop), np.int64(row.end_hop)):
             hop = slicing.hops[place]
             other = rows[hop.to]
             there = scale * hop.ratio * other.price if shedding else scale * hop.ratio / other.price
-            # Rounding must neither shorten the way to a settled station nor hide a tie.
-            if there < here * (1 + _ROUNDING):
-                there = here
+            there = _snapped(there, here)
             is_new = other.search != search
             if (there < length) & (is_new | (there < other.distance)):
                 other.distance, other.search, other.near, other.far = there, search, hop.near, hop.far
@@ -137,6 +135,12 @@ def _search(slicing: Slicing, root: int, shedding: bool) -> tuple[int, float, in
                     queue[reached] = hop.to
                     reached += 1
     return settled, length, end, ending
+
+
+@inlined
+def _snapped(there: float, here: float) -> float:
+    """Return a distance one hop further. Rounding must neither shorten a path nor hide a tie."""
+    return here if there < here * (1 + TOLERANCE) else there
 
 
 @inlined

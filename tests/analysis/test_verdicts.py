@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from made_up import run
-from vnbench.analysis.across import across
 from vnbench.analysis.families import Family, draws
+from vnbench.analysis.overall import across
 from vnbench.analysis.standings import contests
 from vnbench.analysis.verdict import verdict
 from vnbench.model import Goal

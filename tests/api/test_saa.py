@@ -11,7 +11,7 @@ from vnbench.analysis.assessments import read_assessments
 from vnbench.errors import InputError
 from vnbench.model import Goal
 from vnbench.report.document import write_report
-from vnbench.report.saa import advice
+from vnbench.report.sections.saa import advice
 from vnbench.study.results import open_results
 
 SCENARIO = """

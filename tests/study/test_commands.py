@@ -10,7 +10,7 @@ import vnbench
 from reference import lp_satisfaction, random_instance
 from vnbench.cli.app import app
 from vnbench.model import Scenario
-from vnbench.report.terminal import print_standings
+from vnbench.report.terminal.results import print_standings
 
 
 def invoke(*arguments):

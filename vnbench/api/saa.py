@@ -13,7 +13,7 @@ from vnbench.api.types import DaskClient, PluginFiles, SelectionLike, StrategyLi
 from vnbench.errors import InputError
 from vnbench.hooks import Plugins
 from vnbench.model import Goal
-from vnbench.report.progress import progress
+from vnbench.report.terminal.progress import progress
 from vnbench.scenario import Recipe, read_recipe
 from vnbench.strategy.option_text import plain_value
 from vnbench.strategy.protocol import Declarations

@@ -6,8 +6,8 @@ from functools import cached_property
 from pathlib import Path
 
 from vnbench.analysis.saa import Assessment
-from vnbench.report.text import one_line
 from vnbench.study.comparison import Comparison
+from vnbench.text import one_line
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -69,7 +69,7 @@ class SaaResult:
     @cached_property
     def sizes(self) -> list[GapEstimate]:
         """An estimate for each size, rising by points and then by samples."""
-        from vnbench.report.saa import rows
+        from vnbench.report.sections.saa import rows
 
         pairs = zip(rows(self._assessment), self._assessment.sizes, strict=True)
         return [
@@ -101,7 +101,7 @@ class SaaResult:
         }
 
     def __repr__(self) -> str:
-        from vnbench.report.saa import advice, table, terms, title
+        from vnbench.report.sections.saa import advice, table, terms, title
 
         assessment = self._assessment
         lines = [title(assessment), *table(assessment).plain(), terms(assessment), "", *advice(assessment)]

@@ -16,7 +16,7 @@ from vnbench.execution.supervisor import Job
 from vnbench.hooks import Plugins
 from vnbench.model import Goal, Problem, Scenario
 from vnbench.model.goal import GoalKind
-from vnbench.report.progress import closing_gap
+from vnbench.report.terminal.progress import closing_gap
 from vnbench.slicing.evaluator import evaluator_for
 from vnbench.strategy.meter import Candidate, Event, Limits
 from vnbench.strategy.outcome import Ending, Outcome

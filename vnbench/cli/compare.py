@@ -44,7 +44,7 @@ def compare(
 ) -> None:
     """Run strategies on scenarios, and rank them."""
     from vnbench.api.compare import compare as run
-    from vnbench.report.terminal import print_standings, terminal
+    from vnbench.report.terminal.results import print_standings, terminal
 
     request: dict[str, Any] = {
         "study": study,
@@ -87,7 +87,7 @@ def _list_runs(
     as_json: bool,
 ) -> None:
     from vnbench.api.request import CompareRequest
-    from vnbench.report.terminal import print_preview, terminal
+    from vnbench.report.terminal.results import print_preview, terminal
     from vnbench.study.arguments import parse_jobs
     from vnbench.study.preview import preview
 

@@ -20,7 +20,7 @@ def evaluate(
 ) -> None:
     """Score a selection of stations on the train and test samples."""
     from vnbench.api.evaluate import evaluate as score
-    from vnbench.report.terminal import print_scores, terminal
+    from vnbench.report.terminal.results import print_scores, terminal
 
     found = score(scenario, select, alpha=alpha, plugins=plugin)
     if as_json:

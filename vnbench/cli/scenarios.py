@@ -23,8 +23,8 @@ def scenarios(
 ) -> None:
     """List the bundled scenarios and the models, or describe one scenario."""
     from vnbench.hooks import Plugins
-    from vnbench.report import overview
     from vnbench.report.export import export_scenario
+    from vnbench.report.terminal import scenarios as overview
     from vnbench.scenario import read_recipe
 
     plugins = Plugins(plugin or ())

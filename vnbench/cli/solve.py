@@ -28,7 +28,7 @@ def solve(
 ) -> None:
     """Find the best plan within a time limit, with its proven gap."""
     from vnbench.api.solve import solve as find
-    from vnbench.report.terminal import print_plan, terminal
+    from vnbench.report.terminal.results import print_plan, terminal
 
     run = find(
         scenario,

@@ -4,19 +4,18 @@ import tempfile
 from pathlib import Path
 
 from vnbench.errors import InputError
-from vnbench.report import saa
+from vnbench.report.data import Material
 from vnbench.report.draft import Draft, Section
-from vnbench.report.material import Material
-from vnbench.report.sections import across, contests, endings, equal_cost, method, sweeps, variants
+from vnbench.report.sections import contests, endings, equal_cost, method, overall, saa, sweeps, variants
 from vnbench.report.tables import listed
-from vnbench.report.text import markdown
 from vnbench.study.results import Results, open_results
+from vnbench.text import markdown
 
 _SECTIONS = (
     variants.write_sharing,
     variants.write_links,
     saa.write,
-    across.write,
+    overall.write,
     contests.write,
     equal_cost.write,
     sweeps.write,

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from vnbench.report.tables import Table, counted
-from vnbench.report.text import markdown
+from vnbench.text import markdown
 
 MOST_ROWS = 30
 # A link to one of these, in a report, is the proof that the file is the report's own.

@@ -11,8 +11,8 @@ import tomli_w
 
 from vnbench.errors import InputError
 from vnbench.model import Field, Sample, Scenario
-from vnbench.report.text import csv_cell
 from vnbench.scenario.schema import FORMAT
+from vnbench.text import csv_cell
 
 
 def export_scenario(folder: Path, scenario: Scenario, link_model: Mapping[str, Any]) -> Path:

@@ -8,10 +8,10 @@ import numpy as np
 from vnbench.errors import InputError
 from vnbench.model import Scenario
 from vnbench.model.goal import ROUNDING
-from vnbench.report import leased
-from vnbench.report.maps import save_map
-from vnbench.report.text import markdown
+from vnbench.report import plan_files as leased
+from vnbench.report.figures.maps import save_map
 from vnbench.study.record import Run, Score
+from vnbench.text import markdown
 from vnbench.units import format_rate
 
 _STATIONS_ON_THE_PAGE = 15

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from vnbench.analysis.standings import Spread
 from vnbench.analysis.statistics import half_width
-from vnbench.report.text import csv_cell, latex, markdown, one_line
+from vnbench.text import csv_cell, latex, markdown, one_line
 
 Row = Mapping[str, Any]
 Format = Callable[[float], str]

@@ -6,15 +6,15 @@ from functools import partial
 from vnbench.analysis.frontier import best_on_train
 from vnbench.analysis.samples import paired_margin, selection_of
 from vnbench.analysis.standings import Contest
-from vnbench.report import sentences
-from vnbench.report.contest_tables import shares_table, standings_table
-from vnbench.report.curves import save_convergence, save_profile
+from vnbench.report.data import Material
 from vnbench.report.draft import Draft, Section
-from vnbench.report.maps import save_map
-from vnbench.report.material import Material
-from vnbench.report.plots import save_frontier, save_values
+from vnbench.report.figures.curves import save_convergence, save_profile
+from vnbench.report.figures.maps import save_map
+from vnbench.report.figures.plots import save_frontier, save_values
+from vnbench.report.sections import sentences
+from vnbench.report.sections.contest_tables import shares_table, standings_table
 from vnbench.report.tables import Row, Table, count, counted, listed, number, percent, tally, words
-from vnbench.report.text import latex, markdown
+from vnbench.text import latex, markdown
 
 MOST_IN_FULL = 4
 _MOST_EXAMPLES = 3

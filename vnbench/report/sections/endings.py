@@ -5,11 +5,11 @@ from collections.abc import Iterable
 
 from vnbench.analysis.frontier import executions
 from vnbench.analysis.standings import grouped
+from vnbench.report.data import Material
 from vnbench.report.draft import Draft, Section
-from vnbench.report.material import Material
 from vnbench.report.tables import Column, Row, Table, count, counted, listed, tally, words
-from vnbench.report.text import markdown, shortened
 from vnbench.study.record import Run
+from vnbench.text import markdown, shortened
 
 _TROUBLES = ("error", "killed", "unsupported")
 

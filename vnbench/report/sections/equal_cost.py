@@ -6,11 +6,11 @@ import numpy as np
 
 from vnbench.analysis.frontier import Match, equal_cost
 from vnbench.analysis.standings import Spread, grouped
+from vnbench.report.data import Material
 from vnbench.report.draft import Draft, Section
-from vnbench.report.material import Material
 from vnbench.report.tables import Row, Table, count, counted, number, percent, words
-from vnbench.report.text import markdown
 from vnbench.slicing.evaluator import evaluator_for
+from vnbench.text import markdown
 
 _MOST_NAMED = 3
 _COLUMNS = [

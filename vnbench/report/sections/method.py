@@ -4,10 +4,10 @@ import re
 from collections import Counter
 
 from vnbench.analysis.standings import grouped
+from vnbench.report.data import Material, limits
 from vnbench.report.draft import Draft, Section
-from vnbench.report.material import Material, limits
 from vnbench.report.tables import Row, Table, count, words
-from vnbench.report.text import one_line
+from vnbench.text import one_line
 
 _METHOD = """\
 - **Terms.** A *contest* is one instance, goal and set of limits. *Satisfaction* (sat.) is demand served ÷ \

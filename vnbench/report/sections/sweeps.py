@@ -10,12 +10,12 @@ from vnbench.analysis.families import shown
 from vnbench.analysis.frontier import executions
 from vnbench.analysis.standings import Standing
 from vnbench.analysis.sweeps import Sweep, pooled, runs_of
-from vnbench.report.curves import save_sweep
+from vnbench.report.data import Material
 from vnbench.report.draft import MOST_ROWS, Draft, Section
-from vnbench.report.material import Material
+from vnbench.report.figures.curves import save_sweep
 from vnbench.report.sections.endings import halts
 from vnbench.report.tables import Column, Row, Table, count, counted, number, percent, spread, tally, words
-from vnbench.report.text import latex, markdown
+from vnbench.text import latex, markdown
 
 MOST_SWEEPS = 12
 _SYMBOLS = {"alpha": "α", "beta": "β"}

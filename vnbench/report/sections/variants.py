@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 from vnbench.analysis.standings import grouped
 from vnbench.analysis.variants import Overstatement, Sharing, overstatements, sharing
+from vnbench.report.data import Material
 from vnbench.report.draft import Draft, Section
-from vnbench.report.material import Material
 from vnbench.report.tables import Row, Table, count, counted, figure, number, percent, words
-from vnbench.report.text import markdown
+from vnbench.text import markdown
 
 
 def write_sharing(material: Material, draft: Draft) -> Section:

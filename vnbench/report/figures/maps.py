@@ -11,9 +11,9 @@ from matplotlib.patches import Circle
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from vnbench.model import Instance, Scenario, Selection, Stations
-from vnbench.report.canvas import canvas
-from vnbench.report.text import shortened
+from vnbench.report.figures.canvas import canvas
 from vnbench.slicing.evaluator import evaluator_for
+from vnbench.text import shortened
 
 KM = 1000
 _LEASED, _UNSERVED = "#0072B2", "#D55E00"

@@ -1,4 +1,4 @@
-from vnbench.report.canvas import canvas, gap_scale
+from vnbench.report.figures.canvas import canvas, gap_scale
 
 
 def test_a_shared_gap_axis_shows_the_data_of_every_panel(tmp_path):

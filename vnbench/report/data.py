@@ -6,14 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vnbench.analysis.across import Across, across
 from vnbench.analysis.convergence import Curve
 from vnbench.analysis.families import Family, draws
+from vnbench.analysis.overall import Across, across
 from vnbench.analysis.saa import REPLICA
 from vnbench.analysis.standings import Contest, contests, grouped
 from vnbench.analysis.sweeps import sweeps
 from vnbench.analysis.verdict import verdict
-from vnbench.report.canvas import pens
+from vnbench.report.figures.canvas import pens
 from vnbench.study.results import Results
 
 

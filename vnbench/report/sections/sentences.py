@@ -4,7 +4,7 @@ from vnbench.analysis.samples import Margin
 from vnbench.analysis.standings import Contest, Standing
 from vnbench.analysis.verdict import Verdict
 from vnbench.report.tables import counted, figure, listed, p_value, share
-from vnbench.report.text import markdown
+from vnbench.text import markdown
 
 
 def leaders(contest: Contest) -> list[Standing]:

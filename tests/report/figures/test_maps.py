@@ -6,7 +6,7 @@ from PIL import Image
 
 from reference import random_instance
 from vnbench.model import Scenario
-from vnbench.report.maps import save_map
+from vnbench.report.figures.maps import save_map
 
 
 def unserved_pixels(path):

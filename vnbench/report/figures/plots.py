@@ -7,13 +7,13 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from vnbench.analysis.across import Across
 from vnbench.analysis.frontier import executions, pareto
+from vnbench.analysis.overall import Across
 from vnbench.analysis.standings import Contest, Standing, grouped, value
 from vnbench.analysis.statistics import half_width
-from vnbench.report.canvas import LABEL_WIDTH, Pen, canvas, gap_scale, legend, log_scale
-from vnbench.report.text import shortened
+from vnbench.report.figures.canvas import LABEL_WIDTH, Pen, canvas, gap_scale, legend, log_scale
 from vnbench.study.record import Run
+from vnbench.text import shortened
 
 MOST_STRATEGIES = 30
 _MOST_FRONTS = 3

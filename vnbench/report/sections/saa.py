@@ -11,11 +11,11 @@ from matplotlib.ticker import NullLocator
 from vnbench.analysis.assessments import read_assessments
 from vnbench.analysis.saa import Assessment, Size
 from vnbench.analysis.standings import grouped
-from vnbench.report.canvas import canvas, gap_scale, legend, pens
+from vnbench.report.data import Material
 from vnbench.report.draft import Draft, Section
-from vnbench.report.material import Material
+from vnbench.report.figures.canvas import canvas, gap_scale, legend, pens
 from vnbench.report.tables import Column, Row, Table, count, counted, number, percent, share, words
-from vnbench.report.text import markdown
+from vnbench.text import markdown
 
 _METHOD = (
     "The *gap* is how much more loss a selection has than the best one for the true distribution of demand. "

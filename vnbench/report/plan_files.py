@@ -11,9 +11,9 @@ from typing import Any
 import numpy as np
 
 from vnbench.model import Floats, Instance, Scenario, Selection
-from vnbench.report.text import csv_cell
 from vnbench.scenario.projection import DEGREES, convert
 from vnbench.slicing.evaluator import Evaluator, evaluator_for
+from vnbench.text import csv_cell
 
 Figures = dict[str, Any]  # of one station; None where there is no such figure
 

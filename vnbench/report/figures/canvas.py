@@ -14,7 +14,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
 from PIL import Image
 
-from vnbench.report.text import shortened
+from vnbench.text import shortened
 
 LABEL_WIDTH = 36
 # Okabe and Ito's colours, then some of Paul Tol's. No fourteen colours are distinct to every eye, so

@@ -13,10 +13,10 @@ from rich.table import Table
 from vnbench.hooks import Plugins, RegisteredClass
 from vnbench.model import Sample, Scenario
 from vnbench.options import options_of
-from vnbench.report.text import one_line
 from vnbench.scenario import bundled, read_recipe
 from vnbench.scenario.grid import Box
 from vnbench.scenario.projection import DEGREES, convert
+from vnbench.text import one_line
 from vnbench.units import format_length, format_rate
 
 Facts = dict[str, Any]

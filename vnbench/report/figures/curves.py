@@ -11,9 +11,9 @@ from vnbench.analysis.convergence import Curve
 from vnbench.analysis.standings import Standing
 from vnbench.analysis.sweeps import Sweep, pooled
 from vnbench.model import Floats
-from vnbench.report.canvas import Pen, canvas, gap_scale, legend, log_scale
-from vnbench.report.plots import MOST_STRATEGIES
-from vnbench.report.text import shortened
+from vnbench.report.figures.canvas import Pen, canvas, gap_scale, legend, log_scale
+from vnbench.report.figures.plots import MOST_STRATEGIES
+from vnbench.text import shortened
 
 Curves = Mapping[str, Sequence[Curve]]
 

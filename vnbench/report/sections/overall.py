@@ -4,11 +4,11 @@ from functools import partial
 
 import numpy as np
 
-from vnbench.analysis.across import Across
+from vnbench.analysis.overall import Across
 from vnbench.analysis.statistics import LEVEL
+from vnbench.report.data import Material
 from vnbench.report.draft import Draft, Section
-from vnbench.report.material import Material
-from vnbench.report.plots import save_critical_difference, save_shortfalls
+from vnbench.report.figures.plots import save_critical_difference, save_shortfalls
 from vnbench.report.tables import (
     Column,
     Row,
@@ -22,7 +22,7 @@ from vnbench.report.tables import (
     share,
     words,
 )
-from vnbench.report.text import markdown
+from vnbench.text import markdown
 
 
 def write(material: Material, draft: Draft) -> Section:

@@ -4,7 +4,7 @@ import re
 import pytest
 from markdown_it import MarkdownIt
 
-from vnbench.report.text import csv_cell, latex, markdown
+from vnbench.text import csv_cell, latex, markdown
 
 NAMES = [
     "a|b",

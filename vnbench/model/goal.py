@@ -1,4 +1,8 @@
-"""The three questions that a run can be asked, and how answers and bounds to each are compared."""
+"""The three questions that a run can be asked, and how answers and bounds to each are compared.
+
+A new goal is a new `GoalKind` with its rules in `Goal`. Scoring, ranking and reports ask `Goal` for those.
+It also needs a flag and a study-file key, and each strategy that takes it must declare it.
+"""
 
 import math
 from dataclasses import dataclass
@@ -8,13 +12,30 @@ from vnbench.errors import InputError
 
 GoalKind = Literal["alpha", "target", "budget"]
 
-OPTIMAL_GAP = 1e-6
-ROUNDING = 1e-9
+OPTIMAL_GAP = 1e-6  # an answer this close to a bound is optimal
+ROUNDING = 1e-9  # figures this close differ by floating-point error alone
 
 
 @dataclass(frozen=True)
 class Goal:
-    """`value` is α, the satisfaction to reach, or the cost to stay within."""
+    """What a run is asked to optimise, on the train samples.
+
+    | kind | minimises | subject to | measure |
+    |---|---|---|---|
+    | `"alpha"` | cost − α · satisfaction | | loss, which is cost + α · (1 − satisfaction) |
+    | `"target"` | cost | satisfaction ≥ target | cost |
+    | `"budget"` | −satisfaction | cost ≤ budget | satisfaction |
+
+    Strategies minimise the *objective*. Ranks, gaps and other ratios are taken on the *measure*, which is
+    never negative.
+
+    Attributes:
+        kind: `"alpha"`, `"target"` or `"budget"`.
+        value: α, the satisfaction to reach (from 0 to 1), or the cost to stay within.
+
+    Raises:
+        InputError: The value is negative or not finite, or a target is above 1.
+    """
 
     kind: GoalKind
     value: float
@@ -29,20 +50,76 @@ class Goal:
     def __str__(self) -> str:
         if self.kind == "target":
             return f"target {100 * self.value:.10g}%"
-        return f"α = {self.value:.10g}" if self.kind == "alpha" else f"budget {self.value:.10g}"
+        if self.kind == "alpha":
+            return f"α = {self.value:.10g}"
+        return f"budget {self.value:.10g}"
+
+    @property
+    def alpha(self) -> float | None:
+        """The price of full satisfaction, or None under a goal that has no price and so no loss."""
+        return self.value if self.kind == "alpha" else None
 
     @property
     def measure(self) -> str:
-        """The name of what `magnitude` gives."""
+        """The name of the figure that answers are ranked by: "loss", "cost" or "satisfaction"."""
         return {"alpha": "loss", "target": "cost", "budget": "satisfaction"}[self.kind]
 
+    @property
+    def measure_is_share(self) -> bool:
+        """Whether the measure runs from 0 to 1, and so is shown as a percentage."""
+        return self.kind == "budget"
+
+    def measure_of(self, cost: float, satisfaction: float) -> float:
+        """Return a selection's loss, cost or satisfaction, whichever is this goal's measure.
+
+        Args:
+            cost: The cost of the selection.
+            satisfaction: The share of demand that it serves, from 0 to 1.
+
+        Returns:
+            The measure, whether or not the selection meets the goal.
+        """
+        if self.kind == "alpha":
+            return cost + self.value * (1 - satisfaction)
+        return cost if self.kind == "target" else satisfaction
+
+    def sort_key(self, measure: float) -> float:
+        """Sign a measure so that lower is better.
+
+        Args:
+            measure: A loss, cost or satisfaction, whichever is this goal's measure.
+
+        Returns:
+            A key for `sorted` or `min` that puts the best first.
+        """
+        return -measure if self.kind == "budget" else measure
+
     def feasible(self, cost: float, satisfaction: float) -> bool:
+        """Say whether a selection meets the goal, allowing for rounding.
+
+        Args:
+            cost: The cost of the selection.
+            satisfaction: The share of demand that it serves, from 0 to 1.
+
+        Returns:
+            Whether it reaches the target or keeps within the budget. Always True under α.
+        """
         if self.kind == "target":
             return satisfaction >= self.value - ROUNDING
         return self.kind == "alpha" or cost <= self.value * (1 + ROUNDING)
 
     def objective(self, cost: float, satisfaction: float, total_cost: float) -> float:
-        """The number to minimise. An infeasible selection scores above every feasible one, by its miss."""
+        """Return the number that strategies minimise.
+
+        Args:
+            cost: The cost of the selection.
+            satisfaction: The share of demand that it serves, from 0 to 1.
+            total_cost: The cost of all stations together.
+
+        Returns:
+            The objective. An infeasible selection scores above every feasible one, and the higher the
+            further it misses.
+        """
         if self.kind == "alpha":
             return cost - self.value * satisfaction
         if self.feasible(cost, satisfaction):
@@ -52,7 +129,16 @@ class Goal:
         return 1 + (cost - self.value) / total_cost
 
     def satisfaction_needed(self, cost: float, threshold: float, total_cost: float) -> float:
-        """The least satisfaction with which a selection of this cost scores `threshold` or less."""
+        """Return the least satisfaction with which a selection scores `threshold` or less.
+
+        Args:
+            cost: The cost of the selection.
+            threshold: The objective to reach.
+            total_cost: The cost of all stations together.
+
+        Returns:
+            A share from 0 to 1, or infinity if full satisfaction would not do.
+        """
         if self.objective(cost, 1.0, total_cost) > threshold:
             return math.inf
         if self.objective(cost, 0.0, total_cost) <= threshold:
@@ -64,10 +150,26 @@ class Goal:
         return min(self.value - ROUNDING, 2 + self.value - threshold / (total_cost or 1.0))
 
     def magnitude(self, objective: float) -> float:
-        """What ratios are taken on: loss, cost or satisfaction."""
+        """Convert an objective to the goal's measure.
+
+        Args:
+            objective: The objective of a feasible selection, or a bound on it.
+
+        Returns:
+            The loss, cost or satisfaction.
+        """
         return max(0.0, objective + self.value) if self.kind == "alpha" else abs(objective)
 
     def gap(self, objective: float, bound: float) -> float:
+        """Return how far an objective lies above a bound, as a share of its measure.
+
+        Args:
+            objective: The objective of a feasible selection.
+            bound: A lower bound on the objective, or the best one known.
+
+        Returns:
+            The gap, which is 0 at or below the bound. A measure of 0 gives 1 unless it meets the bound.
+        """
         distance = objective - bound
         if distance <= 0:
             return 0.0
@@ -75,5 +177,13 @@ class Goal:
         return distance / magnitude if magnitude > 0 else float(distance > ROUNDING)
 
     def refutes(self, objective: float, bound: float) -> bool:
-        """Whether reaching `objective` shows `bound` to be false."""
+        """Say whether reaching an objective shows a bound to be false.
+
+        Args:
+            objective: The objective that some selection reached.
+            bound: A claimed lower bound on the objective.
+
+        Returns:
+            Whether the bound lies above the objective by more than a solver's tolerance.
+        """
         return bound - objective > OPTIMAL_GAP * self.magnitude(objective) + ROUNDING

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 from scipy.sparse import csr_array
 
+from vnbench.analysis.standings import contests
 from vnbench.model import Field, Goal, Instance, Provider, Sample, Scenario, Stations
 from vnbench.study.record import Run, Score
 from vnbench.study.store import Store
@@ -46,6 +47,17 @@ def run(label, *, seed=0, cost=10.0, train=0.9, test=0.9, goal=ALPHA, status="fi
         **({} if status in ("error", "unsupported") else answer),
     }
     return Run(label=label, seed=seed, goal=goal, status=status, **fields | others)
+
+
+def contest_of(costs, **others):
+    """`costs` has each strategy's cost for each seed."""
+    runs = [
+        run(f"s{place}", seed=seed, cost=float(cost), deterministic=len(own) == 1, **others)
+        for place, own in enumerate(costs)
+        for seed, cost in enumerate(own)
+    ]
+    [contest] = contests(runs)
+    return contest
 
 
 def town(seed=0, stations=12, samples=3, reach=400, capacity=4):

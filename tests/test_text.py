@@ -4,7 +4,7 @@ import re
 import pytest
 from markdown_it import MarkdownIt
 
-from vnbench.text import csv_cell, latex, markdown
+from vnbench.text import counted, csv_cell, latex, markdown, number_text
 
 NAMES = [
     "a|b",
@@ -31,6 +31,16 @@ def test_a_markdown_parser_gives_a_name_back_in_a_paragraph_and_in_a_cell(name):
 
 def test_a_line_break_cannot_end_a_row():
     assert markdown("a\r\nb") == latex("a\nb") == "a b"
+
+
+def test_a_noun_agrees_with_its_number():
+    assert [counted(number, "run") for number in (0, 1, 1200)] == ["0 runs", "1 run", "1,200 runs"]
+    assert counted(2, "row is", "rows are") == "2 rows are"
+
+
+@pytest.mark.parametrize(("number", "text"), [(10.0, "10"), (100, "100"), (1e22, "1e+22"), (1.05, "1.05")])
+def test_a_number_is_written_in_full_without_a_needless_zero(number, text):
+    assert number_text(number) == text
 
 
 def test_latex_commands_become_text():

@@ -1,4 +1,4 @@
-"""Keeps names from users' files as plain text in each output format."""
+"""Text helpers: wording numbers, and escaping users' names so that they stay text in each output format."""
 
 import re
 
@@ -34,26 +34,43 @@ _LATEX = str.maketrans(
 )
 
 
+def counted(number: int, noun: str, plural: str | None = None) -> str:
+    """Write a number with its noun, as in "1 run" and "1,200 runs"."""
+    if number == 1:
+        return f"1 {noun}"
+    return f"{number:,} {plural or noun + 's'}"
+
+
+def number_text(number: float) -> str:
+    """Write the shortest text that reads back as exactly this number, with no ".0" after a whole one."""
+    return repr(number).removesuffix(".0")
+
+
 def one_line(text: str) -> str:
+    """Replace line breaks and other control characters by spaces."""
     return _CONTROL.sub(" ", text).strip()
 
 
 def markdown(text: str) -> str:
+    """Escape text for a paragraph or a table cell of markdown."""
     escaped = _NUMBERED.sub(r"\1\\\2", _MARKDOWN.sub(r"\\\g<0>", one_line(text)))
     return escaped.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
 
 
 def latex(text: str) -> str:
+    """Escape text for LaTeX, with no need of a package."""
     return one_line(text).translate(_LATEX)
 
 
 def csv_cell(text: str) -> str:
-    """An apostrophe keeps a spreadsheet from running the text as a formula. Quoting is left to `csv`."""
-    return "'" + text if text.startswith(("\t", "\r")) or text.lstrip().startswith(tuple("=+-@")) else text
+    """Prefix an apostrophe to text that a spreadsheet would run as a formula. Quoting is left to `csv`."""
+    if text.startswith(("\t", "\r")) or text.lstrip().startswith(("=", "+", "-", "@")):
+        return "'" + text
+    return text
 
 
 def shortened(text: str, width: int) -> str:
-    """Cuts the middle, since names in a sweep differ at their ends."""
+    """Cut text to `width` characters in the middle, since names in a sweep differ at their ends."""
     text = one_line(text)
     half = (width - 1) // 2
     return text if len(text) <= width else f"{text[:half]}…{text[-half:]}"

@@ -3,8 +3,8 @@ import pytest
 
 from made_up import town
 from reference import all_selections
-from vnbench.analysis.saa import Assessment, Losses, Size, estimate_gap
-from vnbench.analysis.standings import Spread
+from vnbench.analysis.saa import Assessment, Losses, SampleSizeResult, estimate_gap
+from vnbench.analysis.statistics import SampleStats
 from vnbench.slicing.evaluator import evaluator_for
 
 ALPHA, POINTS, POPULATION = 20, 20, 1000
@@ -28,7 +28,7 @@ def coverage(losses, samples, optimum):
     for trial in range(TRIALS):
         first, *others = losses[:, rng.integers(POPULATION, size=(11, samples))].mean(axis=2).T
         chosen = rng.choice(np.flatnonzero(first <= first.min() + 1e-9))
-        evaluation = Spread.of(rng.choice(losses[chosen], 500).tolist())
+        evaluation = SampleStats.of(rng.choice(losses[chosen], 500).tolist())
         own = Losses.of([other[chosen] for other in others], evaluation, ALPHA / POINTS)
         limits[trial] = estimate_gap(own, [optimum(other) for other in others]).limit
         gaps[trial] = truth[chosen] - truth.min()
@@ -61,7 +61,7 @@ def test_a_shortfall_that_only_the_evaluation_samples_show_still_counts():
 
 def size(samples, points, gap, finest=None):
     own, on_finest = (each and Losses([100 + each] * 2, 100, 0, 0) for each in (gap, finest))
-    return Size(samples, {"p": points}, [], 1, [100] * 2, 2, own, on_finest)
+    return SampleSizeResult(samples, {"p": points}, [], 1, [100] * 2, 2, own, on_finest)
 
 
 def recommended(*sizes):

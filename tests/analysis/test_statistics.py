@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 from scipy.stats import rankdata
 
-from vnbench.analysis.standings import Spread
 from vnbench.analysis.statistics import (
+    SampleStats,
     friedman,
     half_width,
     holm,
@@ -57,7 +57,7 @@ def test_the_sign_test_is_binomial_and_leaves_out_ties():
 
 
 def test_the_interval_uses_the_tabled_t():
-    assert half_width(Spread.of([1, 2, 3, 4, 5])) == pytest.approx(2.776 * math.sqrt(2.5 / 5), abs=1e-3)
+    assert half_width(SampleStats.of([1, 2, 3, 4, 5])) == pytest.approx(2.776 * math.sqrt(2.5 / 5), abs=1e-3)
 
 
 def both_tails(everything, observed):

@@ -15,7 +15,7 @@ from made_up import run, write_folder
 from vnbench.errors import InputError
 from vnbench.model import Goal
 from vnbench.report.document import write_report
-from vnbench.report.draft import Draft
+from vnbench.report.draft import ReportFiles
 
 
 def files(folder):
@@ -35,7 +35,7 @@ def entries(label, cost, seeds=6, **others):
 @pytest.fixture
 def report(tmp_path, monkeypatch):
     """The text of a report on some runs, without the time that figures take."""
-    monkeypatch.setattr(Draft, "figure", lambda *_: "")
+    monkeypatch.setattr(ReportFiles, "figure", lambda *_: "")
     return lambda runs, variants=None: write_report(write_folder(tmp_path, runs, variants)).read_text()
 
 
@@ -94,7 +94,7 @@ def test_a_failure_to_write_leaves_the_earlier_report_whole(report, tmp_path, mo
     def full(*_):
         raise OSError(28, "No space left on device")
 
-    monkeypatch.setattr(Draft, "figure", full)
+    monkeypatch.setattr(ReportFiles, "figure", full)
     with pytest.raises(InputError, match="No space left"):
         report(entries("b", 1))
     assert files(tmp_path) == before

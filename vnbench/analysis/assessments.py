@@ -1,4 +1,4 @@
-"""The results of `saa` in a result folder: one small file for each question asked."""
+"""Stores and reads the results of `saa` in a result folder: one small file for each assessment."""
 
 import json
 from pathlib import Path
@@ -12,10 +12,11 @@ _FOLDER = "saa"
 
 
 def save_assessment(folder: Path, assessment: Assessment) -> None:
-    """Replaces an earlier one of the same scenario, α, selection and points."""
+    """Store an assessment, replacing an earlier one of the same scenario, α, selection and points."""
     selection = assessment.sizes[0].selected if assessment.given else None
     points = sorted({size.total_points for size in assessment.sizes})
-    path = folder / _FOLDER / f"{digest_of(assessment.scenario, assessment.alpha, selection, points)}.json"
+    name = digest_of(assessment.scenario, assessment.alpha, selection, points)
+    path = folder / _FOLDER / f"{name}.json"
     try:
         path.parent.mkdir(exist_ok=True)
         partial = path.with_suffix(".partial")
@@ -26,6 +27,7 @@ def save_assessment(folder: Path, assessment: Assessment) -> None:
 
 
 def read_assessments(folder: Path) -> list[Assessment]:
+    """Read a result folder's assessments, by scenario and α."""
     found = [_read(path) for path in sorted((folder / _FOLDER).glob("*.json"))]
     return sorted(found, key=lambda assessment: (assessment.scenario, assessment.alpha))
 

@@ -1,6 +1,6 @@
 """How good a run's answer was at each moment."""
 
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -8,9 +8,11 @@ from numpy.typing import ArrayLike
 from vnbench.analysis.standings import Contest
 from vnbench.model import Floats
 
+Effort = Literal["seconds", "evaluations"]
+
 
 class Curve(NamedTuple):
-    """The gap to the best known answer on train, infinite while the goal is not met."""
+    """A run's gap to the best known answer on train over time. It is infinite while the goal is not met."""
 
     seconds: Floats
     evaluations: Floats
@@ -18,17 +20,24 @@ class Curve(NamedTuple):
 
     @classmethod
     def of(cls, answers: ArrayLike, contest: Contest) -> "Curve":
-        """`answers` has rows of seconds, evaluations, cost and train satisfaction."""
+        """Make the curve of a trace, whose rows are seconds, evaluations, cost and train satisfaction."""
         rows = np.asarray(answers, dtype=float).reshape(-1, 4)
-        goal, best = contest.goal, contest.best_known
-        gaps = [
-            goal.gap(goal.objective(cost, satisfaction, 1), best)
-            if best is not None and goal.feasible(cost, satisfaction)
-            else np.inf
-            for cost, satisfaction in rows[:, 2:].tolist()
-        ]
+        gaps = [_gap(contest, cost, satisfaction) for cost, satisfaction in rows[:, 2:].tolist()]
         return cls(rows[:, 0], rows[:, 1], np.array(gaps))
 
-    def at(self, effort: str, grid: Floats) -> Floats:
-        """`effort` is "seconds" or "evaluations". A run keeps its last answer once it has ended."""
-        return np.append(np.inf, self.gaps)[np.searchsorted(getattr(self, effort), grid, "right")]
+    def moments(self, effort: Effort) -> Floats:
+        """Return the seconds or the evaluations at which the answer changed."""
+        return self.seconds if effort == "seconds" else self.evaluations
+
+    def at(self, effort: Effort, grid: Floats) -> Floats:
+        """Return the gap at each moment of the grid. A run keeps its last answer once it has ended."""
+        answers_so_far = np.searchsorted(self.moments(effort), grid, "right")
+        return np.append(np.inf, self.gaps)[answers_so_far]
+
+
+def _gap(contest: Contest, cost: float, satisfaction: float) -> float:
+    goal = contest.goal
+    if contest.best_known is None or not goal.feasible(cost, satisfaction):
+        return np.inf
+    # The total cost only enters the objective of an infeasible selection.
+    return goal.gap(goal.objective(cost, satisfaction, total_cost=1), contest.best_known)

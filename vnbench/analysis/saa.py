@@ -1,4 +1,6 @@
-"""Mak, Morton and Wood's estimate of how far a selection is from the true stochastic optimum.
+"""Sample average approximation (SAA): how far a selection is from the true stochastic optimum.
+
+The estimate is Mak, Morton and Wood's. A *replication* is an independent draw of train samples, solved.
 
 On any draw of samples, the sampled optimum is on average no worse than the true one. So a selection's loss
 minus that optimum, averaged over draws that had no part in choosing it, overestimates its true gap. A lower
@@ -6,22 +8,25 @@ bound in place of the optimum keeps that so; an incumbent would not.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import asdict, dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from vnbench.analysis.standings import Spread, grouped
-from vnbench.analysis.statistics import LEVEL, half_width, student
+from vnbench.analysis.grouping import grouped
+from vnbench.analysis.statistics import LEVEL, SampleStats, half_width, student
+from vnbench.model import Goal, Instance, Selection
 from vnbench.model.goal import OPTIMAL_GAP
+from vnbench.model.sampling_error import ratio_residuals
+from vnbench.slicing.evaluator import evaluator_for
 
 # Ends the name of a scenario that is drawn again for `saa`.
 REPLICA = " (saa)"
 
 
 class Gap(NamedTuple):
-    """The true gap lies from 0 to `limit`, with 95% confidence."""
+    """An estimate of a selection's gap. The true gap lies from 0 to `limit`, with 95% confidence."""
 
     mean: float
     limit: float
@@ -38,15 +43,47 @@ class Losses:
     unseen: float
 
     @classmethod
-    def of(cls, replications: Sequence[float], evaluation: Spread, point_price: float) -> "Losses":
-        """`point_price` is the loss from one unserved point in every sample."""
+    def of(cls, replications: Sequence[float], evaluation: SampleStats, point_price: float) -> "Losses":
+        """Summarise the losses. `point_price` is the loss from one unserved point in every sample."""
         # An event that N samples never show can still have a chance of 3 ÷ N, at 95% confidence.
         unseen = point_price * 3 / evaluation.size
         return cls(list(replications), evaluation.mean, half_width(evaluation) or 0.0, unseen)
 
 
+def measure_losses(
+    goal: Goal, selections: Sequence[Selection], replications: Iterable[Instance], evaluation: Instance
+) -> list[Losses]:
+    """Score each selection on each replication, and on the evaluation samples."""
+    satisfactions = []  # replications × selections
+    for replication in replications:
+        evaluator = evaluator_for(replication)
+        satisfactions.append([evaluator.satisfaction(selection) for selection in selections])
+    evaluator = evaluator_for(evaluation)
+    points = float(np.mean([len(sample.demand) for sample in evaluation.samples]))
+    found = []
+    for selection, own in zip(selections, np.transpose(satisfactions).tolist(), strict=True):
+        served, cost = evaluator.served(selection), evaluation.stations.cost_of(selection)
+        # One figure for each sample, such that their mean and its variance are those of satisfaction.
+        by_sample = served.sum() + len(served) * ratio_residuals(served, evaluator.offered)
+        evaluated = SampleStats.of(goal.measure_of(cost, satisfaction) for satisfaction in by_sample.tolist())
+        assert evaluated
+        replicated = [goal.measure_of(cost, satisfaction) for satisfaction in own]
+        found.append(Losses.of(replicated, evaluated, goal.value / points))
+    return found
+
+
+def loss_bound(goal: Goal, bound: float | None, loss: float) -> float:
+    """Turn a solver's bound on the objective into one on loss.
+
+    Where the solver left none, or a selection with this `loss` refutes it, 0 is all that is known.
+    """
+    if bound is None or goal.refutes(loss - goal.value, bound):
+        return 0.0
+    return goal.magnitude(bound)
+
+
 def estimate_gap(losses: Losses, bounds: Sequence[float]) -> Gap:
-    """`bounds` has a lower bound on the least loss of each replication.
+    """Estimate a selection's gap, given a lower bound on the least loss of each replication.
 
     The limit is the higher of two. Pairing each loss with its bound is the sharper estimate. But near full
     satisfaction, what sets selections apart is rare, and all replications may miss it. The far more numerous
@@ -56,13 +93,18 @@ def estimate_gap(losses: Losses, bounds: Sequence[float]) -> Gap:
     gaps[gaps <= OPTIMAL_GAP * np.array(losses.replications)] = 0
     mean, size = float(gaps.mean()), len(gaps)
     paired = mean + student(size, 1 - LEVEL) * float(gaps.std(ddof=1)) / math.sqrt(size)
-    margin = math.hypot(losses.half_width, half_width(Spread.of(bounds)) or 0.0) + losses.unseen
-    return Gap(mean, max(paired, losses.mean - float(np.mean(bounds)) + margin))
+    margin = math.hypot(losses.half_width, half_width(SampleStats.of(bounds)) or 0.0) + losses.unseen
+    unpaired = losses.mean - float(np.mean(bounds)) + margin
+    return Gap(mean, max(paired, unpaired))
 
 
 @dataclass(frozen=True)
-class Size:
-    """One selection, and the replications of one size. `points` is by provider."""
+class SampleSizeResult:
+    """The result for one sample size: a selection, and its replications.
+
+    `points` is by provider. `bounds` has a bound on loss for each replication, and `proved` counts those
+    solved to optimality. The field names, like those of `Losses` and `Assessment`, are stored.
+    """
 
     samples: int
     points: dict[str, int]
@@ -79,18 +121,41 @@ class Size:
         return sum(self.points.values())
 
     @property
+    def points_label(self) -> str:
+        """The providers' points, as in "90+30"."""
+        return "+".join(map(str, self.points.values()))
+
+    @property
+    def mean_bound(self) -> float:
+        return float(np.mean(self.bounds))
+
+    @property
+    def relative_gap(self) -> float:
+        """The estimate of the gap, as a share of the selection's loss."""
+        return self.gap.mean / (self.own.mean or 1)
+
+    @property
+    def resolution(self) -> float:
+        """The least gap that the evaluation samples can show, as a share of the selection's loss."""
+        return (self.own.half_width + self.own.unseen) / (self.own.mean or 1)
+
+    @property
     def gap(self) -> Gap:
         return estimate_gap(self.own, self.bounds)
 
     @classmethod
-    def from_dict(cls, record: dict[str, Any]) -> "Size":
-        losses = {key: record[key] and Losses(**record[key]) for key in ("own", "finest")}
-        return cls(**{**record, **losses})
+    def from_dict(cls, record: dict[str, Any]) -> "SampleSizeResult":
+        finest = Losses(**record["finest"]) if record["finest"] else None
+        return cls(**{**record, "own": Losses(**record["own"]), "finest": finest})
 
 
 @dataclass(frozen=True)
 class Assessment:
-    """`sizes` rise by points, then by samples. `given` says that the user gave the selection."""
+    """The result of one `saa` command.
+
+    `sizes` rise by points, then by samples. `wanted` is the gap asked for, as a share of loss. `given` says
+    that the user gave the selection. `own_samples` and `own_points` are the scenario's own size.
+    """
 
     scenario: str
     alpha: float
@@ -101,40 +166,47 @@ class Assessment:
     own_samples: int
     own_points: dict[str, int]
     evaluation_samples: int
-    sizes: list[Size]
+    sizes: list[SampleSizeResult]
 
-    def limit(self, size: Size) -> float:
-        """The upper limit of the gap, as a share of the selection's loss."""
+    def limit(self, size: SampleSizeResult) -> float:
+        """Return the upper limit of the gap, as a share of the selection's loss."""
         return _share(size.gap.limit, size.own.mean)
 
-    def finest_limit(self, size: Size) -> float | None:
+    def finest_limit(self, size: SampleSizeResult) -> float | None:
+        """Return the same limit on the problem with the most points, where there are several."""
         if size.finest is None:
             return None
         limit = estimate_gap(size.finest, self.sizes[-1].bounds).limit
         return _share(limit, size.finest.mean)
 
-    def enough(self, size: Size) -> bool:
+    def enough(self, size: SampleSizeResult) -> bool:
+        """Say whether both limits are within the wanted gap."""
         return max(self.limit(size), self.finest_limit(size) or 0) <= self.wanted
 
     @property
-    def recommended(self) -> Size | None:
+    def recommended(self) -> SampleSizeResult | None:
         """The smallest size that is enough. One lucky selection is not: more samples must be enough too."""
-        steady = [
-            size
-            for same_points in grouped(self.sizes, lambda size: size.total_points).values()
-            for place, size in enumerate(same_points)
-            if all(map(self.enough, same_points[place:]))
-        ]
+        steady = []
+        for same_points in grouped(self.sizes, lambda size: size.total_points).values():
+            for place, size in enumerate(same_points):
+                if all(self.enough(larger) for larger in same_points[place:]):
+                    steady.append(size)
         return min(steady, key=lambda size: size.samples * size.total_points, default=None)
+
+    @property
+    def samples_needed(self) -> int:
+        """A guess at the samples that are enough, if the limit falls with the square root of their number."""
+        largest = self.sizes[-1]
+        return math.ceil(largest.samples * (self.limit(largest) / self.wanted) ** 2)
 
     def to_dict(self) -> dict[str, Any]:
         return asdict(self)
 
     @classmethod
     def from_dict(cls, record: dict[str, Any]) -> "Assessment":
-        return cls(**{**record, "sizes": [Size.from_dict(size) for size in record["sizes"]]})
+        return cls(**{**record, "sizes": [SampleSizeResult.from_dict(size) for size in record["sizes"]]})
 
 
 def _share(gap: float, loss: float) -> float:
-    """No gap exceeds the loss itself, since the least loss is never negative."""
+    """Divide a gap by its loss. No gap exceeds the loss itself, since the least loss is never negative."""
     return min(1.0, gap / loss) if loss > 0 else float(gap > 0)

@@ -8,8 +8,8 @@ from pathlib import Path
 
 from vnbench.api.request import CompareRequest
 from vnbench.api.types import DaskClient, PluginFiles, ScenarioLike, StrategyLike
-from vnbench.report.ranking import rankings
 from vnbench.report.terminal.progress import progress
+from vnbench.report.terminal.ranking import rankings
 from vnbench.streams import silenced
 from vnbench.study.arguments import as_list, parse_jobs
 from vnbench.study.comparison import Comparison

@@ -5,16 +5,12 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
-import numpy as np
-
-from vnbench.analysis.saa import REPLICA, Assessment, Losses, Size
-from vnbench.analysis.samples import selection_of
-from vnbench.analysis.standings import Spread
+from vnbench.analysis.leased import selection_of
+from vnbench.analysis.saa import REPLICA, Assessment, Losses, SampleSizeResult, loss_bound, measure_losses
 from vnbench.errors import InputError
 from vnbench.hooks import Plugins
 from vnbench.model import Goal, Instance
 from vnbench.scenario import Recipe, read_recipe
-from vnbench.slicing.evaluator import evaluator_for
 from vnbench.study.comparison import Comparison
 from vnbench.study.design import Case
 from vnbench.study.record import Run
@@ -80,22 +76,23 @@ class Replications:
             sizes=self.measure(solved),
         )
 
-    def measure(self, solved: Comparison) -> list[Size]:
+    def measure(self, solved: Comparison) -> list[SampleSizeResult]:
         sweeps = {label: variant["sweep"] for label, variant in solved.results.variants.items()}
         runs = {Draw(*map(sweeps[run.scenario].get, _KEYS)): run for run in solved}
         chosen = {size: self._selection(runs, size) for size in self._sizes}
         own = {size: [runs[Draw(*size, stream)] for stream in self._streams] for size in self._sizes}
-        sizes: list[Size] = []
+        sizes: list[SampleSizeResult] = []
         for points in self.points:
             evaluation = self._evaluation(points)
             for samples in self.samples:
                 selected, replications = chosen[samples, points], own[samples, points]
                 [losses] = self._losses(solved, replications, evaluation, [selected])
-                bounds = list(map(self._bound, replications, losses.replications))
+                pairs = zip(replications, losses.replications, strict=True)
+                bounds = [loss_bound(self.goal, run.bound, loss) for run, loss in pairs]
                 cost = evaluation.stations.cost_of(selection_of(evaluation.stations, selected))
                 proved = sum(run.status == "optimal" for run in replications)
                 shape = self._points_by_provider(points)
-                sizes.append(Size(samples, shape, selected, cost, bounds, proved, losses, None))
+                sizes.append(SampleSizeResult(samples, shape, selected, cost, bounds, proved, losses, None))
         if len(self.points) == 1:
             return sizes
         finest = self._losses(solved, own[self._sizes[-1]], evaluation, list(chosen.values()))
@@ -135,23 +132,6 @@ class Replications:
     def _losses(
         self, solved: Comparison, runs: list[Run], evaluation: Instance, selections: list[list[str]]
     ) -> list[Losses]:
-        alpha, stations = self.goal.value, evaluation.stations
-        masks = [selection_of(stations, selected) for selected in selections]
-        evaluators = (evaluator_for(solved.results.scenario(run.instance).instance) for run in runs)
-        satisfactions = np.array([[each.satisfaction(z) for z in masks] for each in evaluators])
-        evaluator, found = evaluator_for(evaluation), []
-        points = np.mean([len(sample.demand) for sample in evaluation.samples])
-        for z, own in zip(masks, satisfactions.T, strict=True):
-            served, cost = evaluator.served(z), stations.cost_of(z)
-            # Satisfaction is a ratio of sums. These figures have it as their mean, and have its variance.
-            by_sample = served.sum() + len(served) * (served - served.sum() * evaluator.offered)
-            spread = Spread.of((cost + alpha * (1 - by_sample)).tolist())
-            assert spread
-            found.append(Losses.of((cost + alpha * (1 - own)).tolist(), spread, alpha / float(points)))
-        return found
-
-    def _bound(self, run: Run, loss: float) -> float:
-        """On loss. Where the solver left none, or the selection refutes it, 0 is all that is known."""
-        if run.bound is None or self.goal.refutes(loss - self.goal.value, run.bound):
-            return 0.0
-        return self.goal.magnitude(run.bound)
+        masks = [selection_of(evaluation.stations, selected) for selected in selections]
+        replications = (solved.results.scenario(run.instance).instance for run in runs)
+        return measure_losses(self.goal, masks, replications, evaluation)

@@ -44,7 +44,8 @@ def compare(
 ) -> None:
     """Run strategies on scenarios, and rank them."""
     from vnbench.api.compare import compare as run
-    from vnbench.report.terminal.results import print_standings, terminal
+    from vnbench.report.terminal.console import plain_console
+    from vnbench.report.terminal.results import print_standings
 
     request: dict[str, Any] = {
         "study": study,
@@ -73,7 +74,7 @@ def compare(
     if as_json:
         print(json.dumps(comparison.to_dict()))
     else:
-        print_standings(comparison.results.runs, terminal())
+        print_standings(comparison.results.runs, plain_console())
     announce_files(comparison.folder, comparison.report)
     raise typer.Exit(int(comparison.failed))
 
@@ -87,7 +88,8 @@ def _list_runs(
     as_json: bool,
 ) -> None:
     from vnbench.api.request import CompareRequest
-    from vnbench.report.terminal.results import print_preview, terminal
+    from vnbench.report.terminal.console import plain_console
+    from vnbench.report.terminal.preview import print_preview
     from vnbench.study.arguments import parse_jobs
     from vnbench.study.preview import preview
 
@@ -95,4 +97,4 @@ def _list_runs(
     if as_json:
         print(json.dumps(found.to_dict()))
     else:
-        print_preview(found, terminal())
+        print_preview(found, plain_console())

@@ -20,13 +20,14 @@ def evaluate(
 ) -> None:
     """Score a selection of stations on the train and test samples."""
     from vnbench.api.evaluate import evaluate as score
-    from vnbench.report.terminal.results import print_scores, terminal
+    from vnbench.report.terminal.console import plain_console
+    from vnbench.report.terminal.scores import print_scores
 
     found = score(scenario, select, alpha=alpha, plugins=plugin)
     if as_json:
         print(json.dumps(found.to_dict()))
         return
-    console, count = terminal(), len(found.selected)
+    console, count = plain_console(), len(found.selected)
     price = "" if found.alpha is None else f", α = {found.alpha:.10g}"
     stations = "1 station" if count == 1 else f"{count} stations"
     console.print(f"{found.scenario}{price}: {stations}, cost {found.cost:.10g}", style="bold")

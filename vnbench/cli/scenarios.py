@@ -22,9 +22,10 @@ def scenarios(
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
 ) -> None:
     """List the bundled scenarios and the models, or describe one scenario."""
+    from vnbench.analysis.summary import catalogue, summary
     from vnbench.hooks import Plugins
     from vnbench.report.export import export_scenario
-    from vnbench.report.terminal import scenarios as overview
+    from vnbench.report.terminal.scenarios import print_catalogue, print_summary
     from vnbench.scenario import read_recipe
 
     plugins = Plugins(plugin or ())
@@ -33,11 +34,11 @@ def scenarios(
             raise InputError(
                 "--export needs a scenario. Name one, as in: vnbench scenarios demo --export DIR"
             )
-        facts, show = overview.catalogue(plugins), overview.print_catalogue
+        facts, show = catalogue(plugins), print_catalogue
     else:
         recipe = read_recipe(source, plugins)
         scenario = recipe.build()
-        facts, show = overview.summary(scenario), overview.print_summary
+        facts, show = summary(scenario), print_summary
         if export:
             facts["export"] = str(export_scenario(export, scenario, recipe.keys.links.model_dump()))
     if as_json:

@@ -28,7 +28,8 @@ def solve(
 ) -> None:
     """Find the best plan within a time limit, with its proven gap."""
     from vnbench.api.solve import solve as find
-    from vnbench.report.terminal.results import print_plan, terminal
+    from vnbench.report.terminal.console import plain_console
+    from vnbench.report.terminal.scores import print_plan
 
     run = find(
         scenario,
@@ -44,7 +45,7 @@ def solve(
     if as_json:
         print(json.dumps({"format": 1, **run.to_dict(), "gap": run.gap}))
     else:
-        print_plan(run, terminal())
+        print_plan(run, plain_console())
     if out and run.selected is not None:
         logging.getLogger("vnbench").info("Plan: %s", out / "plan.md")
     met_goal = run.train is not None and run.train.feasible

@@ -1,1 +1,10 @@
-"""From numbers to tables, figures and markdown."""
+"""Presents the numbers of `vnbench.analysis`: as a report, as a plan, and on a terminal.
+
+- `document` writes `report.md` from the parts in `sections/`, where a new section goes.
+- `figures/` draws the PNG files, and is where a new figure goes.
+- `terminal/` is what the commands print.
+- `plan` and `plan_files` write the output of `solve --out`.
+- `data`, `files`, `tables` and `wording` are what the sections share.
+
+Arithmetic belongs in `vnbench.analysis`. Users' names pass through `vnbench.text`, so that they stay text.
+"""

@@ -7,13 +7,16 @@ from typing import NamedTuple
 import numpy as np
 
 from vnbench.analysis.convergence import Curve
-from vnbench.analysis.families import Family, draws
-from vnbench.analysis.overall import Across, across
+from vnbench.analysis.families import Family, draw_numbers
+from vnbench.analysis.grouping import grouped
+from vnbench.analysis.overall import OverallRanking, overall_ranking
 from vnbench.analysis.saa import REPLICA
-from vnbench.analysis.standings import Contest, contests, grouped
+from vnbench.analysis.standings import Contest, contests
 from vnbench.analysis.sweeps import sweeps
-from vnbench.analysis.verdict import verdict
-from vnbench.report.figures.canvas import pens
+from vnbench.analysis.verdict import Verdict, verdict
+from vnbench.report.figures.canvas import series_styles
+from vnbench.report.wording import limits_text
+from vnbench.study.record import Run
 from vnbench.study.results import Results
 
 
@@ -22,48 +25,76 @@ class Outline(NamedTuple):
 
     alpha: float | None
     test_samples: int
-    layout: bytes
+    layout: bytes  # equal for instances with the same station positions
 
 
-class Material:
+class ReportData:
+    """A result folder's runs, with the analyses that several sections need.
+
+    Attributes:
+        results: The folder as it was read, with the replications of `saa`.
+        runs: Its runs without those replications.
+        families: Each scenario's name and swept keys, by label.
+        contests: The runs, grouped and ranked.
+        sweeps: What the study varied.
+        styles: Each strategy's colour, marker and dashes, the same in every figure.
+        scenario: Loads an instance by its digest, and keeps the last few.
+        outlines: A few facts of each instance, by digest.
+    """
+
     def __init__(self, results: Results) -> None:
         self.results = results
         self.families = {
             label: Family.of(variant["base"], variant["sweep"]) for label, variant in results.variants.items()
         }
         # The replications of `saa` have a section of their own, and compete with nothing.
-        self.runs = [run for run in results.runs if not self.families[run.scenario].base.endswith(REPLICA)]
+        self.runs = [run for run in results.runs if not self.base_of(run).endswith(REPLICA)]
         self.contests = contests(self.runs)
-        self.verdicts = [verdict(contest) for contest in self.contests]
+        # By identity, since a contest holds dictionaries and so has no hash.
+        self._verdicts = {id(contest): verdict(contest) for contest in self.contests}
         self.sweeps = sweeps(self.contests, self.families)
         series = [label for sweep in self.sweeps for label in sweep.series]
-        self.pens = pens([*(run.label for run in self.runs), *series])
+        self.styles = series_styles([*(run.label for run in self.runs), *series])
         self.scenario = lru_cache(maxsize=4)(results.scenario)
         self.outlines = {digest: self._outline(digest) for digest in {run.instance for run in self.runs}}
         self._several_limits = len({(contest.time_limit, contest.max_evals) for contest in self.contests}) > 1
 
     @cached_property
-    def across(self) -> Across | None:
-        draw = draws(self.contests, self.families, lambda digest: self.outlines[digest].layout)
-        return across(self.contests, lambda contest: draw[contest.scenario])
+    def overall(self) -> OverallRanking | None:
+        """The ranking over independent instances, if there are enough of them."""
+        draw = draw_numbers(self.contests, self.families, lambda digest: self.outlines[digest].layout)
+        return overall_ranking(self.contests, lambda contest: draw[contest.scenario])
 
     @cached_property
-    def by_base(self) -> dict[str, list[int]]:
-        """The places in `contests` of each scenario file's contests."""
-        return grouped(range(len(self.contests)), lambda i: self.families[self.contests[i].scenario].base)
+    def by_base(self) -> dict[str, list[Contest]]:
+        """The contests by the name of their scenario, whatever its swept keys."""
+        return grouped(self.contests, self.base_of)
+
+    def base_of(self, item: Run | Contest) -> str:
+        """Return the name of a run's or a contest's scenario, without its swept keys."""
+        return self.families[item.scenario].base
+
+    def verdict(self, contest: Contest) -> Verdict:
+        """Return the tests of one of `contests`."""
+        return self._verdicts[id(contest)]
 
     def title(self, contest: Contest) -> str:
-        return f"{contest.scenario}, {contest.goal}{self.limits(contest.time_limit, contest.max_evals)}"
+        """Name a contest in plain text."""
+        limits = self.limits_suffix(contest.time_limit, contest.max_evals)
+        return f"{contest.scenario}, {contest.goal}{limits}"
 
-    def limits(self, seconds: float, evaluations: int | None) -> str:
-        """Part of a title, where limits tell contests apart."""
-        return f", {limits(seconds, evaluations)}" if self._several_limits else ""
+    def limits_suffix(self, seconds: float, evaluations: int | None) -> str:
+        """Return the end of a title, which names the limits only where they tell contests apart."""
+        return f", {limits_text(seconds, evaluations)}" if self._several_limits else ""
 
     def curves(self, chosen: Iterable[Contest], labels: Sequence[str]) -> dict[str, list[Curve]]:
+        """Return the convergence curve of each run of these strategies in these contests."""
         found: dict[str, list[Curve]] = {label: [] for label in labels}
         for contest in chosen:
-            for run in (run for s in contest.standings if s.label in found for run in s.runs):
-                found[run.label].append(Curve.of(self.results.trace(run).answers, contest))
+            for standing in contest.standings:
+                if standing.label in found:
+                    traces = [self.results.trace(run) for run in standing.runs]
+                    found[standing.label] += [Curve.of(trace.answers, contest) for trace in traces]
         return found
 
     def _outline(self, digest: str) -> Outline:
@@ -71,7 +102,3 @@ class Material:
         positions = np.array([scenario.stations.x, scenario.stations.y])
         layout = positions.tobytes() if np.isfinite(positions).all() else digest.encode()
         return Outline(scenario.alpha, len(scenario.test), layout)
-
-
-def limits(seconds: float, evaluations: int | None) -> str:
-    return f"{seconds:g} s" + ("" if evaluations is None else f" and {evaluations:,} evaluations")

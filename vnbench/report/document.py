@@ -1,16 +1,17 @@
-"""`report.md`, from a result folder and nothing else."""
+"""Writes `report.md`, from a result folder and nothing else."""
 
 import tempfile
 from pathlib import Path
 
 from vnbench.errors import InputError
-from vnbench.report.data import Material
-from vnbench.report.draft import Draft, Section
+from vnbench.report.data import ReportData
+from vnbench.report.draft import ReportFiles, Section
 from vnbench.report.sections import contests, endings, equal_cost, method, overall, saa, sweeps, variants
-from vnbench.report.tables import listed
+from vnbench.report.wording import listed
 from vnbench.study.results import Results, open_results
 from vnbench.text import markdown
 
+# In the order in which they appear.
 _SECTIONS = (
     variants.write_sharing,
     variants.write_links,
@@ -26,16 +27,21 @@ _SECTIONS = (
 
 
 def write_report(folder: str | Path) -> Path:
+    """Write the report of a result folder into it, and return its path."""
     return report_on(open_results(folder))
 
 
 def report_on(results: Results) -> Path:
-    """It is drafted aside, so that a failure leaves the earlier report whole."""
-    material, target = Material(results), results.folder / "report.md"
+    """Write the report of a folder that is already open.
+
+    It is drafted aside, so that a failure leaves the earlier report whole.
+    """
+    data, target = ReportData(results), results.folder / "report.md"
     try:
         with tempfile.TemporaryDirectory(prefix=".report-", dir=results.folder) as scratch:
-            draft = Draft(Path(scratch))
-            draft.publish(_text(material, [write(material, draft) for write in _SECTIONS]), target)
+            files = ReportFiles(Path(scratch))
+            sections = [write(data, files) for write in _SECTIONS]
+            files.publish(_text(data, sections), target)
     except OSError as error:
         raise InputError(
             f"{target} cannot be written: {error.strerror}. The runs are safe. Make room or copy the folder "
@@ -44,20 +50,22 @@ def report_on(results: Results) -> Path:
     return target
 
 
-def _text(material: Material, sections: list[Section]) -> str:
+def _text(data: ReportData, sections: list[Section]) -> str:
+    """Join the title, the list of findings and the sections."""
     findings = [finding for section in sections for finding in section.findings if finding]
-    blocks = [f"# {_title(material)}", "\n".join(f"- {finding}" for finding in findings) or "No runs yet."]
+    summary = "\n".join(f"- {finding}" for finding in findings)
+    blocks = [f"# {_title(data)}", summary or "No runs yet."]
     for section in sections:
         if any(section.blocks):
             blocks += [f"## {section.title}", *section.blocks]
     return "\n\n".join(filter(None, blocks)) + "\n"
 
 
-def _title(material: Material) -> str:
-    if material.results.title:
-        return markdown(material.results.title)
-    if not material.runs:
+def _title(data: ReportData) -> str:
+    if data.results.title:
+        return markdown(data.results.title)
+    if not data.runs:
         return "vnbench report"
-    names = dict.fromkeys(run.strategy for run in material.runs)
+    names = dict.fromkeys(run.strategy for run in data.runs)
     subject = listed(names) if len(names) <= 4 else f"{len(names)} strategies"
-    return f"{subject} on {listed(material.by_base, 3)}"
+    return f"{subject} on {listed(data.by_base, 3)}"

@@ -3,13 +3,12 @@
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-import numpy as np
-
+from vnbench.analysis.leased import StationFigures, selection_of, station_figures
 from vnbench.errors import InputError
 from vnbench.model import Scenario
 from vnbench.model.goal import ROUNDING
-from vnbench.report import plan_files as leased
 from vnbench.report.figures.maps import save_map
+from vnbench.report.plan_files import with_own_columns, write_csv, write_geojson
 from vnbench.study.record import Run, Score
 from vnbench.text import markdown
 from vnbench.units import format_rate
@@ -18,17 +17,17 @@ _STATIONS_ON_THE_PAGE = 15
 
 
 def write_plan(folder: Path, scenario: Scenario, run: Run) -> None:
-    """Writes plan.md and leased.csv, with plan.png and leased.geojson where positions allow."""
+    """Write plan.md and leased.csv, with plan.png and leased.geojson where positions allow."""
     if run.selected is None or run.train is None:
         raise ValueError("a run with no answer has no plan")
-    selection = np.isin(scenario.stations.id, run.selected)
-    names, figures = leased.station_figures(scenario, selection)
-    headings, rows = leased.with_own_columns(names, figures, scenario, selection)
+    selection = selection_of(scenario.stations, run.selected)
+    names, figures = station_figures(scenario, selection)
+    headings, rows = with_own_columns(names, figures, scenario, selection)
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        leased.write_csv(folder / "leased.csv", headings, rows)
+        write_csv(folder / "leased.csv", headings, rows)
         if scenario.crs:
-            leased.write_geojson(folder / "leased.geojson", figures, rows)
+            write_geojson(folder / "leased.geojson", figures, rows)
         else:
             (folder / "leased.geojson").unlink(missing_ok=True)  # an earlier plan's
         mapped = save_map(folder / "plan.png", scenario, selection, f"{scenario.name}, {run.goal}")
@@ -37,9 +36,10 @@ def write_plan(folder: Path, scenario: Scenario, run: Run) -> None:
             _headline(scenario, run, run.train),
             *_verdicts(run, run.train),
             _scores(scenario, run.train, run.test),
-            *(["![The leased stations, and how they serve one sample](plan.png)"] if mapped else []),
-            *_stations(figures, bool(scenario.crs)),
         ]
+        if mapped:
+            blocks.append("![The leased stations, and how they serve one sample](plan.png)")
+        blocks += _stations(figures, geojson=bool(scenario.crs))
         (folder / "plan.md").write_text("\n\n".join(blocks) + "\n", encoding="utf-8")
     except OSError as error:
         raise InputError(
@@ -58,6 +58,7 @@ def _headline(scenario: Scenario, run: Run, train: Score) -> str:
 
 
 def _verdicts(run: Run, train: Score) -> list[str]:
+    """Say whether the plan meets its goal, and what is proved of it."""
     goal, test = run.goal, run.test
     if not train.feasible:
         return [f"**This plan misses its {goal}**, even on the train samples."]
@@ -68,7 +69,7 @@ def _verdicts(run: Run, train: Score) -> list[str]:
     else:
         gap = goal.gap(train.objective, run.bound)
         verdicts = [f"Its proven gap is {gap:.2%}: no plan's train {goal.measure} is better by more."]
-    if goal.kind == "target" and test and not goal.feasible(run.cost or 0.0, test.satisfaction):
+    if test and not goal.feasible(run.cost or 0.0, test.satisfaction):
         verdicts.append(
             f"**The {goal} is met on the train samples, but not on the test samples**, where the plan serves "
             f"{_percent(test.satisfaction, goal.value)}. Raise the target, or use more train samples."
@@ -77,8 +78,12 @@ def _verdicts(run: Run, train: Score) -> list[str]:
 
 
 def _scores(scenario: Scenario, train: Score, test: Score | None) -> str:
-    scores = [train, test] if test else [train]
-    sizes = [len(scenario.instance.samples), len(scenario.test)][: len(scores)]
+    """Return the table of scores, with a column for train and one for test."""
+    splits, scores, sizes = ["train"], [train], [len(scenario.instance.samples)]
+    if test:
+        splits.append("test")
+        scores.append(test)
+        sizes.append(len(scenario.test))
     errors = ["–" if score.standard_error is None else f"{score.standard_error:.2%}" for score in scores]
     rows = [
         ["samples", *(f"{size:,}" for size in sizes)],
@@ -87,26 +92,32 @@ def _scores(scenario: Scenario, train: Score, test: Score | None) -> str:
     ]
     if train.loss is not None:
         rows.append(["loss", *(f"{score.loss:,.6g}" for score in scores)])
-    for name in train.providers if len(train.providers) > 1 else ():
-        rows.append([f"share of {markdown(name)}", *(_percent(score.providers[name]) for score in scores)])
-    return _table(["", *("train", "test")[: len(scores)]], rows)
+    if len(train.providers) > 1:
+        for name in train.providers:
+            shares = [_percent(score.providers[name]) for score in scores]
+            rows.append([f"share of {markdown(name)}", *shares])
+    return _table(["", *splits], rows)
 
 
-def _stations(figures: Sequence[leased.Figures], geojson: bool) -> list[str]:
+def _stations(figures: Sequence[StationFigures], geojson: bool) -> list[str]:
+    """Return the blocks on the stations that would be missed most."""
     if not figures:
         return ["Leasing nothing was the best plan found. A higher α, target or budget makes stations pay."]
-    shown = sorted(figures, key=lambda each: -each["train_lost_if_dropped"])[:_STATIONS_ON_THE_PAGE]
+    by_importance = sorted(figures, key=lambda station: -station["train_lost_if_dropped"])
+    shown = by_importance[:_STATIONS_ON_THE_PAGE]
     rows = [
         [
-            markdown(each["id"]),
-            f"{each['cost']:,.6g}",
-            format_rate(each["load"]),
-            f"{each['utilisation']:.0%}",
-            f"{100 * each['train_lost_if_dropped']:.2f}",
+            markdown(station["id"]),
+            f"{station['cost']:,.6g}",
+            format_rate(station["load"]),
+            f"{station['utilisation']:.0%}",
+            f"{100 * station['train_lost_if_dropped']:.2f}",
         ]
-        for each in shown
+        for station in shown
     ]
-    files = "[leased.csv](leased.csv)" + (" and [leased.geojson](leased.geojson)" if geojson else "")
+    files = "[leased.csv](leased.csv)"
+    if geojson:
+        files += " and [leased.geojson](leased.geojson)"
     which = "The stations" if len(shown) == len(figures) else f"The {len(shown)} stations that matter most"
     return [
         f"## {which}",
@@ -118,7 +129,7 @@ def _stations(figures: Sequence[leased.Figures], geojson: bool) -> list[str]:
 
 
 def _percent(share: float, target: float = 1.0) -> str:
-    """With as many digits as it takes for a near miss not to read as its target."""
+    """Write a share with as many digits as it takes for a near miss not to read as its target."""
     digits = 2
     while share < target - ROUNDING and round(share, digits + 2) >= target:
         digits += 1
@@ -126,5 +137,6 @@ def _percent(share: float, target: float = 1.0) -> str:
 
 
 def _table(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
+    """Write escaped cells as a markdown table, with all but the first column aligned right."""
     rule = ["---", *["---:"] * (len(headings) - 1)]
     return "\n".join(f"| {' | '.join(cells)} |" for cells in (headings, rule, *rows))

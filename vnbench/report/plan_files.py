@@ -1,4 +1,4 @@
-"""The leased stations of a plan, each with its load and what dropping it would lose."""
+"""Writes the leased stations of a plan as CSV and GeoJSON, with the user's own columns."""
 
 import csv
 import json
@@ -6,114 +6,81 @@ import math
 import re
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
-from vnbench.model import Floats, Instance, Scenario, Selection
-from vnbench.scenario.projection import DEGREES, convert
-from vnbench.slicing.evaluator import Evaluator, evaluator_for
-from vnbench.text import csv_cell
+from vnbench.analysis.leased import StationFigures
+from vnbench.model import Scenario, Selection
+from vnbench.text import csv_cell, number_text
 
-Figures = dict[str, Any]  # of one station; None where there is no such figure
-
+# A user's cell that is a number or a pair of coordinates keeps its minus sign unescaped.
 _NUMBER = re.compile(r"[-+]?[\d.,]+(?:[eE][-+]?\d+)?(?:[,;]? ?-?[\d.]+)?")
 
 
-def station_figures(scenario: Scenario, selection: Selection) -> tuple[list[str], list[Figures]]:
-    """The figures' names, and their values for each leased station in the scenario's order."""
-    stations, evaluator = scenario.stations, evaluator_for(scenario.instance)
-    load = _mean_load(evaluator, scenario.instance, selection)
-    columns = {"x": stations.x, "y": stations.y}
-    if scenario.crs:
-        lon, lat = convert(stations.x, stations.y, scenario.crs, DEGREES)
-        columns = {"lon": lon.round(7), "lat": lat.round(7)}
-    columns |= {"cost": stations.cost, "capacity": stations.capacity, "range": stations.range}
-    columns = {name: values for name, values in columns.items() if np.isfinite(values).any()}
-    columns["load"] = load
-    columns["utilisation"] = np.divide(
-        load, stations.capacity, out=np.zeros_like(load), where=load > 0
-    ).round(9)
-    columns["train_lost_if_dropped"] = _lost_if_dropped(evaluator, selection)
-    if scenario.held_out:
-        columns["test_lost_if_dropped"] = _lost_if_dropped(evaluator_for(scenario.held_out), selection)
-    return ["id", *columns], [
-        {"id": str(stations.id[s])} | {name: _number(values[s]) for name, values in columns.items()}
-        for s in np.flatnonzero(selection)
-    ]
-
-
 def with_own_columns(
-    names: Sequence[str], figures: Sequence[Figures], scenario: Scenario, selection: Selection
-) -> tuple[list[str], list[Figures]]:
-    """The user's columns keep their headings and cells. One of ours that would clash gives way."""
-    rows = scenario.station_rows or [{}] * len(selection)
-    own = [rows[s] for s in np.flatnonzero(selection).tolist()]
-    theirs = list(dict.fromkeys(heading for row in rows for heading in row))
-    by_case = {heading.casefold(): heading for heading in theirs}
-    headings = {}
-    for name in names:
-        twin, heading = by_case.get(name), name
-        if twin and all(_agree(row.get(twin), each[name]) for row, each in zip(own, figures, strict=True)):
-            heading = twin
-        else:
-            while heading in by_case:
-                heading = f"plan_{heading}"
-        headings[name] = heading
-    merged = [
-        {headings[name]: value for name, value in each.items()} | dict(row)
-        for row, each in zip(own, figures, strict=True)
-    ]
-    return list(dict.fromkeys([headings["id"], *theirs, *headings.values()])), merged
+    names: Sequence[str], figures: Sequence[StationFigures], scenario: Scenario, selection: Selection
+) -> tuple[list[str], list[StationFigures]]:
+    """Join the figures with the columns of the user's station file, and return the headings and rows.
+
+    The user's columns keep their headings and cells.
+    """
+    all_rows = scenario.station_rows or [{}] * len(selection)
+    user_rows = [all_rows[station] for station in np.flatnonzero(selection).tolist()]
+    user_headings = list(dict.fromkeys(heading for row in all_rows for heading in row))
+    headings = {name: _heading(name, figures, user_headings, user_rows) for name in names}
+    rows = []
+    for user_row, station in zip(user_rows, figures, strict=True):
+        rows.append({headings[name]: value for name, value in station.items()} | dict(user_row))
+    return list(dict.fromkeys([headings["id"], *user_headings, *headings.values()])), rows
 
 
-def write_csv(path: Path, headings: Sequence[str], rows: Sequence[Figures]) -> None:
+def write_csv(path: Path, headings: Sequence[str], rows: Sequence[StationFigures]) -> None:
+    """Write the rows with all their digits, and with text that a spreadsheet will not run."""
     with path.open("w", encoding="utf-8", newline="") as file:
         writer = csv.writer(file)
         writer.writerow(map(csv_cell, headings))
         writer.writerows([_cell(row.get(heading)) for heading in headings] for row in rows)
 
 
-def write_geojson(path: Path, figures: Sequence[Figures], rows: Sequence[Mapping[str, Any]]) -> None:
+def write_geojson(path: Path, figures: Sequence[StationFigures], rows: Sequence[StationFigures]) -> None:
+    """Write a point for each station, with its row as the properties."""
     features = [
-        {
-            "type": "Feature",
-            "id": each["id"],
-            "geometry": None
-            if each.get("lon") is None
-            else {"type": "Point", "coordinates": [each["lon"], each["lat"]]},
-            "properties": row,
-        }
-        for each, row in zip(figures, rows, strict=True)
+        {"type": "Feature", "id": station["id"], "geometry": _point(station), "properties": row}
+        for station, row in zip(figures, rows, strict=True)
     ]
     text = json.dumps({"type": "FeatureCollection", "features": features}, ensure_ascii=False, indent=1)
     path.write_text(text + "\n", encoding="utf-8")
 
 
-def _mean_load(evaluator: Evaluator, instance: Instance, selection: Selection) -> Floats:
-    load = np.zeros(len(selection))
-    for sample in range(len(instance.samples)):
-        load += evaluator.slices(selection, sample).sum(axis=0)
-    return load / len(instance.samples)
+def _point(station: StationFigures) -> dict[str, object] | None:
+    if station.get("lon") is None:
+        return None
+    return {"type": "Point", "coordinates": [station["lon"], station["lat"]]}
 
 
-def _lost_if_dropped(evaluator: Evaluator, selection: Selection) -> Floats:
-    kept, lost = evaluator.kept(selection), np.zeros(len(selection))
-    whole = kept.satisfaction
-    for station in np.flatnonzero(selection).tolist():
-        kept.move([], [station], -math.inf, False)
-        lost[station] = max(0.0, whole - kept.satisfaction)
-        kept.undo(selection)
-    return lost.round(9)
-
-
-def _number(value: float) -> float | None:
-    return float(f"{value:.12g}") if math.isfinite(value) else None
+def _heading(
+    name: str,
+    figures: Sequence[StationFigures],
+    user_headings: Sequence[str],
+    user_rows: Sequence[Mapping[str, str]],
+) -> str:
+    """Choose a figure's heading: the user's if their column says the same, and else one that is free."""
+    taken = {heading.casefold(): heading for heading in user_headings}
+    if name in taken:
+        pairs = zip(user_rows, figures, strict=True)
+        if all(_agree(row.get(taken[name]), station[name]) for row, station in pairs):
+            return taken[name]
+    while name in taken:
+        name = f"plan_{name}"
+    return name
 
 
 def _agree(cell: str | None, value: str | float | None) -> bool:
-    if cell is None or isinstance(value, str) or value is None:
-        return cell is None or cell == (value or "")
+    """Say whether a user's cell holds the same as a figure. A missing cell does."""
+    if cell is None:
+        return True
+    if isinstance(value, str) or value is None:
+        return cell == (value or "")
     try:
         return math.isclose(float(cell), value, rel_tol=1e-9, abs_tol=2e-7)
     except ValueError:
@@ -123,4 +90,4 @@ def _agree(cell: str | None, value: str | float | None) -> bool:
 def _cell(value: str | float | None) -> str:
     if isinstance(value, str):
         return value if _NUMBER.fullmatch(value) else csv_cell(value)
-    return "" if value is None else repr(value).removesuffix(".0")
+    return "" if value is None else number_text(value)

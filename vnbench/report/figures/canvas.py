@@ -1,5 +1,6 @@
 """The look that all figures share, and saving them as small PNG files without a display."""
 
+import math
 import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -16,10 +17,11 @@ from PIL import Image
 
 from vnbench.text import shortened
 
-LABEL_WIDTH = 36
+LABEL_WIDTH = 36  # characters
+MOST_STRATEGIES = 30  # in one figure
 # Okabe and Ito's colours, then some of Paul Tol's. No fourteen colours are distinct to every eye, so
 # markers and dashes differ as well.
-COLOURS = (
+_COLOURS = (
     *("#0072B2", "#D55E00", "#009E73", "#E69F00", "#CC79A7", "#56B4E9", "#000000"),
     *("#332288", "#882255", "#999933", "#44AA99", "#AA4499", "#117733", "#888888"),
 )
@@ -43,26 +45,34 @@ _STYLE = {
 }
 
 
-class Pen(NamedTuple):
+class SeriesStyle(NamedTuple):
+    """How one strategy is drawn."""
+
     colour: str
     marker: str
     dashes: str
 
     @property
     def line(self) -> dict[str, Any]:
+        """The keywords for `Axes.plot`."""
         return {"color": self.colour, "marker": self.marker, "linestyle": self.dashes}
 
 
-def pens(labels: Iterable[str]) -> dict[str, Pen]:
-    return {
-        label: Pen(COLOURS[i % len(COLOURS)], _MARKERS[i % len(_MARKERS)], _DASHES[i // 7 % len(_DASHES)])
-        for i, label in enumerate(dict.fromkeys(labels))
-    }
+def series_styles(labels: Iterable[str]) -> dict[str, SeriesStyle]:
+    """Give each label a style, in the order in which they first appear."""
+    styles = {}
+    for index, label in enumerate(dict.fromkeys(labels)):
+        styles[label] = SeriesStyle(
+            colour=_COLOURS[index % len(_COLOURS)],
+            marker=_MARKERS[index % len(_MARKERS)],
+            dashes=_DASHES[index // 7 % len(_DASHES)],
+        )
+    return styles
 
 
 @contextmanager
 def canvas(path: Path, width: float, height: float) -> Iterator[Figure]:
-    """A figure, sized in inches, that is saved on leaving. The user's matplotlib settings do not reach it."""
+    """Yield a figure, sized in inches, and save it on leaving. The user's matplotlib settings are ignored."""
     with matplotlib.style.context(["default", _STYLE]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
         figure = Figure(figsize=(width, height), dpi=100, layout="constrained")
@@ -74,19 +84,21 @@ def canvas(path: Path, width: float, height: float) -> Iterator[Figure]:
 
 
 def legend(figure: Figure, axes: Axes, *, below: bool = False) -> None:
-    """Labels are passed outright, since matplotlib would drop a name that starts with an underscore."""
+    """Add a legend of the labelled lines in `axes`: on the right, or below if they are many."""
+    # Labels are passed outright, since matplotlib would drop a name that starts with an underscore.
     lines = [line for line in axes.lines if not str(line.get_label()).startswith("_child")]
     labels = [shortened(str(line.get_label()), LABEL_WIDTH) for line in lines]
     if below or len(lines) > 16:
-        columns = max(1, min(len(lines), 140 // (8 + max(map(len, labels), default=0))))
-        figure.set_figheight(figure.get_figheight() + 0.19 * -(-len(lines) // columns))
+        column_width = 8 + max(map(len, labels), default=0)  # in characters, of about 140
+        columns = max(1, min(len(lines), 140 // column_width))
+        figure.set_figheight(figure.get_figheight() + 0.19 * math.ceil(len(lines) / columns))
         figure.legend(lines, labels, loc="outside lower center", ncols=columns)
     else:
         figure.legend(lines, labels, loc="outside right center")
 
 
 def log_scale(axes: Axes, side: Literal["x", "y"]) -> None:
-    """With plain tick labels: the usual ones need mathtext, which is off to keep names literal."""
+    """Make an axis logarithmic, with plain ticks: the usual ones need mathtext, which would parse names."""
     axes.set(**{f"{side}scale": "log"})
     axis = getattr(axes, f"{side}axis")
     low, high = axis.get_data_interval()
@@ -96,7 +108,7 @@ def log_scale(axes: Axes, side: Literal["x", "y"]) -> None:
 
 
 def gap_scale(axes: Axes, side: Literal["x", "y"]) -> None:
-    """For percentages: logarithmic, but with room for 0. It fits every panel that shares the axis."""
+    """Scale an axis for percentages: logarithmic with room for 0, and fitting every panel that shares it."""
     getattr(axes, f"set_{side}scale")("symlog", linthresh=0.1, linscale=0.5)
     axis = getattr(axes, f"{side}axis")
     axis.set_major_formatter(FuncFormatter(_tick))
@@ -114,9 +126,10 @@ def _tick(tick: float, _: int) -> str:
 
 
 def _with_palette(image: Image.Image) -> Image.Image:
-    """A third of the size. Quantising averages near colours, so the background is made white again."""
+    """Reduce an image to 128 colours, which makes its file a third of the size."""
     small = image.quantize(128, Image.Quantize.FASTOCTREE, dither=Image.Dither.NONE)
     palette = np.reshape(small.getpalette() or [], (-1, 3))
+    # Quantising averages near colours, so the background is made white again.
     palette[palette.min(axis=1) >= 250] = 255
     small.putpalette(palette.ravel().tolist())
     return small

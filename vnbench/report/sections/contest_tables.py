@@ -1,57 +1,62 @@
 """The tables of one contest."""
 
-from collections.abc import Sequence
-
-from vnbench.analysis.standings import Contest, Spread, Standing
-from vnbench.analysis.statistics import student
+from vnbench.analysis.samples import half_width_over_samples
+from vnbench.analysis.standings import Contest, Standing
 from vnbench.analysis.verdict import Verdict
-from vnbench.report.tables import Column, Row, Table, count, number, p_value, percent, spread, tally, words
+from vnbench.report.data import ReportData
+from vnbench.report.tables import Column, Row, Table, count, formatted, number, percent, with_interval, words
+from vnbench.report.wording import p_value, tally, with_misses
 
 
-def standings_table(contest: Contest, verdict: Verdict, test_samples: int) -> Table:
+def standings_table(data: ReportData, contest: Contest) -> Table:
+    """Return a row for each strategy, best first."""
+    verdict, test_samples = data.verdict(contest), data.outlines[contest.instance].test_samples
     rows = [_row(contest, standing, verdict, test_samples) for standing in contest.standings]
-    ranked = [number("value", contest.ranked_by)] if contest.goal.kind == "alpha" else []
-    columns = [
-        count("rank"),
-        *([count("train_rank")] if contest.ranked_by.startswith("test") else []),
+    columns = [count("rank")]
+    if contest.ranked_on_test:
+        columns.append(count("train_rank"))
+    columns += [
         words("strategy"),
-        Column("runs", _runs, left=True),
+        Column("runs", lambda row: with_misses(row["statuses"], row["missed_goal"]), left=True),
         number("cost"),
         percent("train", "train sat. %"),
         percent("test", "test sat. %"),
         percent("test_samples_ci", "± over samples"),
-        *ranked,
+    ]
+    if contest.measure == "loss":  # the other measures have their columns already
+        columns.append(number("value", contest.ranked_by))
+    columns += [
         percent("gap", f"gap to {contest.gap_to} %"),
         number("seconds", digits=3),
         count("evaluations"),
-        Column("p", lambda row: None if row["p"] is None else p_value(row["p"])),
-        Column("A", lambda row: None if row["effect"] is None else f"{row['effect']:.2f}"),
+        formatted("p", "p", p_value),
+        formatted("effect", "A", "{:.2f}".format),
     ]
     return Table(rows, columns)
 
 
 def shares_table(contest: Contest) -> Table | None:
-    """None for a single provider."""
-    scores = [run.train for standing in contest.standings for run in standing.runs if run.train]
-    if not scores or len(scores[0].providers) < 2:
+    """Return a row for each strategy and provider. None for a single provider."""
+    if len(contest.providers) < 2:
         return None
     rows = [
         {
             **_identity(contest),
             "strategy": standing.label,
             "provider": provider,
-            **spread("train", _share(standing, "train", provider)),
-            **spread("test", _share(standing, "test", provider)),
+            **with_interval("train", standing.provider_share(provider, "train")),
+            **with_interval("test", standing.provider_share(provider, "test")),
         }
         for standing in contest.standings
         if standing.train
-        for provider in scores[0].providers
+        for provider in contest.providers
     ]
-    shares: Sequence[Column] = [percent("train", "train share %"), percent("test", "test share %")]
+    shares = [percent("train", "train share %"), percent("test", "test share %")]
     return Table(rows, [words("strategy"), words("provider"), *shares])
 
 
 def _identity(contest: Contest) -> Row:
+    """Return the entries that tell contests apart in a CSV file."""
     return {
         "scenario": contest.scenario,
         "goal": contest.goal.kind,
@@ -62,8 +67,7 @@ def _identity(contest: Contest) -> Row:
 
 
 def _row(contest: Contest, standing: Standing, verdict: Verdict, test_samples: int) -> Row:
-    duel = verdict.duels.get(standing.label)
-    error = Spread.of(run.test.standard_error for run in standing.runs if run.test)
+    test = verdict.tests.get(standing.label)
     return {
         **_identity(contest),
         "strategy": standing.label,
@@ -71,25 +75,17 @@ def _row(contest: Contest, standing: Standing, verdict: Verdict, test_samples: i
         "train_rank": standing.train_rank,
         "statuses": tally(standing.statuses),
         "missed_goal": standing.infeasible,
-        **spread("cost", standing.cost),
-        **spread("train", standing.train),
-        **spread("test", standing.test),
-        "test_samples_ci": error and student(test_samples) * error.mean,
+        **with_interval("cost", standing.cost),
+        **with_interval("train", standing.train),
+        **with_interval("test", standing.test),
+        "test_samples_ci": half_width_over_samples(standing, test_samples),
         "ranked_by": contest.ranked_by,
-        **spread("value", standing.value),
-        "train_value": standing.train_value and standing.train_value.mean,
-        "gap": standing.gap and standing.gap.mean,
+        **with_interval("value", standing.value),
+        "train_value": standing.train_value.mean if standing.train_value else None,
+        "gap": standing.gap.mean if standing.gap else None,
         "gap_to": contest.gap_to,
-        "seconds": standing.seconds and round(standing.seconds.mean, 4),
-        "evaluations": standing.evaluations and round(standing.evaluations.mean),
-        "p": duel and duel.p,
-        "effect": duel and duel.effect,
+        "seconds": round(standing.seconds.mean, 4) if standing.seconds else None,
+        "evaluations": round(standing.evaluations.mean) if standing.evaluations else None,
+        "p": test.p if test else None,
+        "effect": test.effect if test else None,
     }
-
-
-def _runs(row: Row) -> str:
-    return row["statuses"] + (f" ({row['missed_goal']:,} missed the goal)" if row["missed_goal"] else "")
-
-
-def _share(standing: Standing, side: str, provider: str) -> Spread | None:
-    return Spread.of(score.providers[provider] for run in standing.runs if (score := getattr(run, side)))

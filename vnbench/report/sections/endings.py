@@ -1,51 +1,54 @@
-"""How runs ended: failures, refuted bounds and halting rules."""
+"""The section "How the runs ended": failures, refuted bounds and halting rules."""
 
 from collections import Counter
-from collections.abc import Iterable
 
-from vnbench.analysis.frontier import executions
-from vnbench.analysis.standings import grouped
-from vnbench.report.data import Material
-from vnbench.report.draft import Draft, Section
-from vnbench.report.tables import Column, Row, Table, count, counted, listed, tally, words
+from vnbench.analysis.grouping import grouped
+from vnbench.analysis.runs import executions, halting_rules
+from vnbench.report.data import ReportData
+from vnbench.report.draft import ReportFiles, Section
+from vnbench.report.tables import Column, Row, Table, count, words
+from vnbench.report.wording import listed, tally
 from vnbench.study.record import Run
-from vnbench.text import markdown, shortened
+from vnbench.text import counted, markdown, shortened
 
 _TROUBLES = ("error", "killed", "unsupported")
 
 
-def write(material: Material, draft: Draft) -> Section:
-    results = material.results
-    runs = executions(results.runs)
+def write(data: ReportData, files: ReportFiles) -> Section:
+    """Write the count of runs, with a finding for any that failed or claimed a false bound."""
+    runs = executions(data.results.runs)
+    if not runs:
+        return Section()
     statuses: dict[str, int] = dict(Counter(run.status for run in runs).most_common())
-    section = Section("How the runs ended", blocks=[_census(material, len(runs), statuses)])
-    if results.version_warning:
-        section.findings.append(markdown(results.version_warning))
-    if troubled := [run for run in runs if run.status in _TROUBLES]:
+    section = Section("How the runs ended", blocks=[_census(data, len(runs), statuses)])
+    if data.results.version_warning:
+        section.findings.append(markdown(data.results.version_warning))
+    troubled = [run for run in runs if run.status in _TROUBLES]
+    if troubled:
         counts = tally({status: statuses[status] for status in statuses if status in _TROUBLES})
         section.findings.append(
             f"{len(troubled):,} of {counted(len(runs), 'run')} did not end normally ({counts}), in "
             f"{listed(dict.fromkeys(run.label for run in troubled))}. A run with no answer ranks last."
         )
-        section.blocks.append(draft.table("failures", _failures(material, troubled), ""))
-    if false := [run for run in runs if run.claimed_bound is not None and run.bound is None]:
+        section.blocks.append(files.table("failures", _failures(data, troubled), ""))
+    refuted = [run for run in runs if run.claimed_bound is not None and run.bound is None]
+    if refuted:
+        claimants = listed(dict.fromkeys(run.label for run in refuted))
         section.findings.append(
-            f"{counted(len(false), 'bound')} from {listed(dict.fromkeys(run.label for run in false))} proved "
+            f"{counted(len(refuted), 'bound')} from {claimants} proved "
             "false, since a selection scored lower. No gap rests on a false bound."
         )
-    if (halting := _halting(material)).rows:
+    halting = _halting(data)
+    if halting.rows:
         section.blocks.append(
-            draft.table("halting", halting, "The rule that stopped each run that names one.")
+            files.table("halting", halting, "The rule that stopped each run that names one.")
         )
-    return section if runs else Section()
+    return section
 
 
-def halts(runs: Iterable[Run]) -> dict[str, int]:
-    return dict(sorted(Counter(str(run.notes["halt"]) for run in runs if "halt" in run.notes).items()))
-
-
-def _census(material: Material, size: int, statuses: dict[str, int]) -> str:
-    results = material.results
+def _census(data: ReportData, size: int, statuses: dict[str, int]) -> str:
+    """Count the runs by status, and those in the folder that the report leaves out."""
+    results = data.results
     said = [f"{counted(size, 'run')}: {tally(statuses)}."]
     if len(results.runs) > size:
         said.append(f"Some were scored at several α, which makes {len(results.runs):,} records.")
@@ -60,10 +63,9 @@ def _census(material: Material, size: int, statuses: dict[str, int]) -> str:
     return " ".join(said)
 
 
-def _failures(material: Material, runs: list[Run]) -> Table:
-    groups = grouped(
-        runs, lambda run: (run.label, material.families[run.scenario].base, run.status, run.message)
-    )
+def _failures(data: ReportData, runs: list[Run]) -> Table:
+    """Return the table of failures, commonest first."""
+    groups = grouped(runs, lambda run: (run.label, data.base_of(run), run.status, run.message))
     rows = [
         {"strategy": label, "scenario": base, "status": status, "runs": len(own), "message": message}
         for (label, base, status, message), own in sorted(groups.items(), key=lambda item: -len(item[1]))
@@ -72,13 +74,12 @@ def _failures(material: Material, runs: list[Run]) -> Table:
     return Table(rows, [words("strategy"), words("scenario"), words("status"), count("runs"), message])
 
 
-def _halting(material: Material) -> Table:
-    groups = grouped(
-        executions(material.runs), lambda run: (material.families[run.scenario].base, run.strategy)
-    )
+def _halting(data: ReportData) -> Table:
+    """Return the table of halting rules, by scenario and strategy."""
+    groups = grouped(executions(data.runs), lambda run: (data.base_of(run), run.strategy))
     rows: list[Row] = [
         {"scenario": base, "strategy": name, "runs": len(own), "halted_by": tally(rules)}
         for (base, name), own in groups.items()
-        if (rules := halts(own))
+        if (rules := halting_rules(own))
     ]
     return Table(rows, [words("scenario"), words("strategy"), count("runs"), words("halted_by")])

@@ -1,19 +1,19 @@
-"""Heuristics' answers against the best selection that costs no more."""
+"""The section "Against the best of equal cost": how far heuristics' answers are behind it."""
 
 from collections.abc import Iterator, Sequence
 
-import numpy as np
-
-from vnbench.analysis.frontier import Match, equal_cost
-from vnbench.analysis.standings import Spread, grouped
-from vnbench.report.data import Material
-from vnbench.report.draft import Draft, Section
-from vnbench.report.tables import Row, Table, count, counted, number, percent, words
-from vnbench.slicing.evaluator import evaluator_for
-from vnbench.text import markdown
+from vnbench.analysis.frontier import Match, equal_cost, match_figures
+from vnbench.analysis.grouping import grouped
+from vnbench.report.data import ReportData
+from vnbench.report.draft import ReportFiles, Section
+from vnbench.report.tables import Row, Table, count, number, percent, words
+from vnbench.slicing.ceiling import satisfaction_ceiling
+from vnbench.text import counted, markdown
 
 _MOST_NAMED = 3
 _COLUMNS = [
+    words("scenario"),
+    words("strategy"),
     count("answers"),
     count("matched"),
     count("proved"),
@@ -28,71 +28,68 @@ _COLUMNS = [
 ]
 
 
-def write(material: Material, draft: Draft) -> Section:
-    def ceiling(digest: str) -> float:
-        instance = material.scenario(digest).instance
-        return evaluator_for(instance).satisfaction(np.ones(len(instance.stations), dtype=bool))
+def write(data: ReportData, files: ReportFiles) -> Section:
+    """Write a row for each scenario and strategy, and findings on those with the most answers."""
 
-    matches = list(equal_cost(material.runs, ceiling))
+    def ceiling_of(digest: str) -> float:
+        return satisfaction_ceiling(data.scenario(digest).instance)
+
+    matches = list(equal_cost(data.runs, ceiling_of))
     if not matches:
         return Section()
 
     def family(match: Match) -> str:
-        return str(material.families[match.answer.scenario].any_draw)
+        return str(data.families[match.answer.scenario].any_draw)
 
     by_label = grouped(matches, lambda match: (family(match), match.answer.label))
-    rows = [{"scenario": key[0], "strategy": key[1], **_figures(own)} for key, own in by_label.items()]
-    by_cost = grouped(matches, lambda m: (m.answer.scenario, m.answer.strategy, round(m.answer.cost or 0, 9)))
-    detail = [
-        {"scenario": scenario, "strategy": name, **_figures(own), "cost": cost}
-        for (scenario, name, cost), own in sorted(by_cost.items())
+    rows = [
+        {"scenario": scenario, "strategy": label, **match_figures(own)}
+        for (scenario, label), own in by_label.items()
     ]
-    columns = [words("scenario"), words("strategy"), *_COLUMNS]
+    links = files.table_links("each-cost", [Table(_rows_by_cost(matches), _COLUMNS)])
     blocks = [
         "An answer is *matched* if a run under a `budget` goal gives the best selection at its cost, and "
         "*proved* counts the matches whose best is a proven optimum. Figures are means over the matched "
         "answers. The best is chosen on train, so an answer can be ahead of it on test. For each instance "
-        f"and cost: {draft.files('each-cost', [Table(detail, columns)])}.",
-        draft.table("equal-cost", Table(rows, columns), "Distances behind are in points of satisfaction."),
+        f"and cost: {links}.",
+        files.table("equal-cost", Table(rows, _COLUMNS), "Distances behind are in points of satisfaction."),
     ]
-    by_name = grouped((m for m in matches if m.best), lambda match: (family(match), match.answer.strategy))
+    matched = [match for match in matches if match.best]
+    by_name = grouped(matched, lambda match: (family(match), match.answer.strategy))
     commonest = sorted(by_name, key=lambda key: -len(by_name[key]))[:_MOST_NAMED]
     findings = [" ".join(_finding(*key, by_name[key])) for key in commonest]
     return Section("Against the best of equal cost", findings, blocks)
 
 
-def _figures(matches: Sequence[Match]) -> Row:
-    pairs = [(answer, best) for answer, best, _ in matches if best]
-    cost, best_cost = (Spread.of(pair[side].cost for pair in pairs) for side in (0, 1))
-    row: dict[str, float | None] = {
-        "answers": len(matches),
-        "matched": len(pairs),
-        "proved": sum(best.status == "optimal" for _, best in pairs),
-        "cost": cost.mean if cost else None,
-        "best_cost": best_cost.mean if best_cost else None,
-    }
-    for side in ("train", "test"):
-        scores = [(getattr(answer, side), getattr(best, side)) for answer, best in pairs]
-        own = Spread.of(score.satisfaction for score, _ in scores if score)
-        other = Spread.of(score.satisfaction for _, score in scores if score)
-        if own and other:
-            row |= {side: own.mean, f"best_{side}": other.mean, f"{side}_behind": other.mean - own.mean}
-    return row
+def _rows_by_cost(matches: Sequence[Match]) -> list[Row]:
+    def key(match: Match) -> tuple[str, str, float]:
+        return match.answer.scenario, match.answer.strategy, round(match.answer.cost or 0, 9)
+
+    return [
+        {"scenario": scenario, "strategy": name, **match_figures(own), "cost": cost}
+        for (scenario, name, cost), own in sorted(grouped(matches, key).items())
+    ]
 
 
 def _finding(scenario: str, name: str, matches: Sequence[Match]) -> Iterator[str]:
-    """Answers with capacity to spare are told apart: they are hardly behind, but they overpay."""
+    """Yield the pieces of one finding.
+
+    Answers with capacity to spare are told apart: they are hardly behind, but they overpay.
+    """
     yield f"On {markdown(scenario)},"
-    if short := [match for match in matches if not match.ample]:
-        row = _figures(short)
+    short = [match for match in matches if not match.at_ceiling]
+    ample = [match for match in matches if match.at_ceiling]
+    if short:
+        row: Row = match_figures(short)
         test = f" and {100 * row['test_behind']:z.2f} on test" if "test" in row else ""
         yield (
             f"{markdown(name)} is on average {100 * row['train_behind']:z.2f} points of satisfaction behind "
             f"the best selection of equal cost on train{test}, over {counted(len(short), 'answer')}."
         )
-    if ample := [match for match in matches if match.ample]:
-        row = _figures(ample)
+    if ample:
+        row = match_figures(ample)
+        another = "Another " if short else ""
         yield (
-            f"{'Another ' * bool(short)}{counted(len(ample), 'answer')} of {markdown(name)} cost "
+            f"{another}{counted(len(ample), 'answer')} of {markdown(name)} cost "
             f"{row['cost']:.4g} on average, where {row['best_cost']:.4g} buys the most that train allows."
         )

@@ -1,12 +1,14 @@
-"""How the figures were worked out, and how to get them again."""
+"""The sections "Method" and "How to repeat it"."""
 
 import re
 from collections import Counter
+from collections.abc import Sequence
 
-from vnbench.analysis.standings import grouped
-from vnbench.report.data import Material, limits
-from vnbench.report.draft import Draft, Section
+from vnbench.analysis.grouping import grouped
+from vnbench.report.data import ReportData
+from vnbench.report.draft import ReportFiles, Section
 from vnbench.report.tables import Row, Table, count, words
+from vnbench.report.wording import limits_text
 from vnbench.text import one_line
 
 _METHOD = """\
@@ -33,22 +35,24 @@ over all pairs.
 """
 
 
-def write_method(material: Material, draft: Draft) -> Section:
-    text = _METHOD + (_ACROSS if material.across else "")
-    return Section("Method", blocks=[text.rstrip()] if material.contests else [])
+def write_method(data: ReportData, files: ReportFiles) -> Section:
+    """Define the report's terms and tests."""
+    if not data.contests:
+        return Section()
+    text = _METHOD + _ACROSS if data.overall else _METHOD
+    return Section("Method", blocks=[text.rstrip()])
 
 
-def write_repeat(material: Material, draft: Draft) -> Section:
-    results, blocks = material.results, []
+def write_repeat(data: ReportData, files: ReportFiles) -> Section:
+    """Give the commands, limits, versions and machines of the runs."""
+    results, blocks = data.results, []
     if results.commands:
-        commands = "\n".join(map(one_line, results.commands))
-        fence = "`" * max(3, 1 + max(map(len, re.findall("`+", commands)), default=0))
-        blocks.append(f"{fence}\n{commands}\n{fence}")
+        blocks.append(_code_block(results.commands))
     if results.runs:
         budgets = [words("scenario"), words("limits", "limits of a run"), count("instances"), count("seeds")]
-        blocks.append(draft.table("budgets", Table(_budgets(material), budgets), "A run has one thread."))
+        blocks.append(files.table("budgets", Table(_budgets(data), budgets), "A run has one thread."))
         machines = [words("strategies"), words("versions"), words("machine")]
-        blocks.append(draft.table("versions", Table(_environments(material), machines), ""))
+        blocks.append(files.table("versions", Table(_environments(data), machines), ""))
     blocks.append(
         "`vnbench report DIR` makes this report again from its folder. To load the records: "
         '`pandas.json_normalize(map(json.loads, open("runs.jsonl")))`.'
@@ -56,15 +60,24 @@ def write_repeat(material: Material, draft: Draft) -> Section:
     return Section("How to repeat it", blocks=blocks)
 
 
-def _budgets(material: Material) -> list[Row]:
+def _code_block(lines: Sequence[str]) -> str:
+    """Fence lines with more backticks than any stretch of them inside."""
+    text = "\n".join(map(one_line, lines))
+    longest = max(map(len, re.findall("`+", text)), default=0)
+    fence = "`" * max(3, longest + 1)
+    return f"{fence}\n{text}\n{fence}"
+
+
+def _budgets(data: ReportData) -> list[Row]:
+    """Return a row for each scenario and pair of limits."""
     groups = grouped(
-        material.results.runs,
-        lambda run: (material.families[run.scenario].base, run.time_limit, run.max_evals),
+        data.results.runs,
+        lambda run: (data.base_of(run), run.time_limit, run.max_evals),
     )
     return [
         {
             "scenario": base,
-            "limits": limits(seconds, evaluations),
+            "limits": limits_text(seconds, evaluations),
             "instances": len({run.instance for run in own}),
             "seeds": max(Counter((run.scenario, run.goal, run.label) for run in own).values()),
         }
@@ -72,30 +85,24 @@ def _budgets(material: Material) -> list[Row]:
     ]
 
 
-def _environments(material: Material) -> list[Row]:
-    """What all runs share is said once, in the first row."""
-    users = grouped(material.results.runs, lambda run: run.environment)
-    facts = {name: material.results.environments.get(name, {}) for name in users}
-    versions = {name: _versions(own) for name, own in facts.items()}
-    machines = {name: _machine(own) for name, own in facts.items()}
-    common = [
-        entry for entry in next(iter(versions.values())) if all(entry in own for own in versions.values())
-    ]
+def _environments(data: ReportData) -> list[Row]:
+    """Return the versions and machines. What all runs share is said once, in the first row."""
+    runs = grouped(data.results.runs, lambda run: run.environment)
+    facts = {name: data.results.environments.get(name, {}) for name in runs}
+    versions = {name: _versions(facts[name]) for name in runs}
+    machines = {name: _machine(facts[name]) for name in runs}
+    first = next(iter(runs))
+    common = [entry for entry in versions[first] if all(entry in own for own in versions.values())]
     one_machine = len(set(machines.values())) == 1
-    rows = [{"strategies": "all", "versions": ", ".join(common), "machine": None}]
-    rows[0]["machine"] = next(iter(machines.values())) if one_machine else None
-    for name, own in users.items():
+    machine = machines[first] if one_machine else None
+    rows: list[Row] = [{"strategies": "all", "versions": ", ".join(common), "machine": machine}]
+    for name, own in runs.items():
         extra = ", ".join(entry for entry in versions[name] if entry not in common)
         if extra or not one_machine:
             strategies = ", ".join(dict.fromkeys(run.strategy for run in own))
-            rows.append(
-                {
-                    "strategies": strategies,
-                    "versions": extra,
-                    "machine": None if one_machine else machines[name],
-                }
-            )
-    return list(rows)
+            machine = None if one_machine else machines[name]
+            rows.append({"strategies": strategies, "versions": extra, "machine": machine})
+    return rows
 
 
 def _versions(facts: Row) -> list[str]:

@@ -1,21 +1,16 @@
-"""How many samples are enough: the section of the report, and the same for a terminal."""
+"""The section "How many samples are enough". `vnbench saa` prints the same table and sentences."""
 
-import math
 from collections.abc import Iterator
 from functools import partial
-from pathlib import Path
-
-import numpy as np
-from matplotlib.ticker import NullLocator
 
 from vnbench.analysis.assessments import read_assessments
-from vnbench.analysis.saa import Assessment, Size
-from vnbench.analysis.standings import grouped
-from vnbench.report.data import Material
-from vnbench.report.draft import Draft, Section
-from vnbench.report.figures.canvas import canvas, gap_scale, legend, pens
-from vnbench.report.tables import Column, Row, Table, count, counted, number, percent, share, words
-from vnbench.text import markdown
+from vnbench.analysis.saa import Assessment, SampleSizeResult
+from vnbench.report.data import ReportData
+from vnbench.report.draft import ReportFiles, Section
+from vnbench.report.figures.saa import save_limits
+from vnbench.report.tables import Column, Row, Table, count, number, percent, words
+from vnbench.report.wording import share
+from vnbench.text import counted, markdown
 
 _METHOD = (
     "The *gap* is how much more loss a selection has than the best one for the true distribution of demand. "
@@ -35,8 +30,9 @@ _POINTS = (
 )
 
 
-def write(material: Material, draft: Draft) -> Section:
-    assessments = read_assessments(material.results.folder)
+def write(data: ReportData, files: ReportFiles) -> Section:
+    """Write a part for each assessment in the folder."""
+    assessments = read_assessments(data.results.folder)
     if not assessments:
         return Section()
     swept = any(each.sizes[0].finest is not None for each in assessments)
@@ -44,21 +40,23 @@ def write(material: Material, draft: Draft) -> Section:
     for assessment in assessments:
         heading = markdown(title(assessment))
         section.findings.append(f"On {heading}: {markdown(' '.join(advice(assessment)))}")
-        picture = draft.figure("saa", "", partial(_save_limits, assessment=assessment))
+        picture = files.figure("saa", "", partial(save_limits, assessment=assessment))
         section.blocks += [
             f"### {heading}",
-            draft.table("saa", table(assessment), terms(assessment)),
+            files.table("saa", table(assessment), terms(assessment)),
             picture,
         ]
     return section
 
 
 def title(assessment: Assessment) -> str:
+    """Name an assessment in plain text."""
     given = f", a given selection of cost {assessment.sizes[0].cost:.10g}" if assessment.given else ""
     return f"{assessment.scenario}, α = {assessment.alpha:.10g}{given}"
 
 
 def terms(assessment: Assessment) -> str:
+    """Say how the replications were made, in plain text."""
     whose = "" if assessment.given else " Each row's selection is solved on samples of that row's size."
     return (
         f"{len(assessment.sizes[0].bounds)} replications a row, by {assessment.strategy} within "
@@ -67,14 +65,15 @@ def terms(assessment: Assessment) -> str:
 
 
 def rows(assessment: Assessment) -> list[Row]:
+    """Return the figures of each size. Their keys are also those of `saa --json`."""
     return [
         {
             "samples": size.samples,
-            "points": _points(size),
+            "points": size.points_label,
             "cost": size.cost,
             "loss": size.own.mean,
             "loss_ci": size.own.half_width,
-            "mean_bound": float(np.mean(size.bounds)),
+            "mean_bound": size.mean_bound,
             "gap": size.gap.mean,
             "gap_limit": size.gap.limit,
             "relative_limit": assessment.limit(size),
@@ -88,6 +87,7 @@ def rows(assessment: Assessment) -> list[Row]:
 
 
 def table(assessment: Assessment) -> Table:
+    """Return the table of sizes."""
     columns = [
         count("samples"),
         words("points"),
@@ -104,62 +104,45 @@ def table(assessment: Assessment) -> Table:
 
 
 def advice(assessment: Assessment) -> Iterator[str]:
-    """Sentences of plain text."""
+    """Yield what the assessment shows and what to try next, as sentences of plain text."""
     wanted, best, largest = share(assessment.wanted), assessment.recommended, assessment.sizes[-1]
     if assessment.given:
         yield f"Its gap is at most {share(assessment.limit(largest))} of its loss, by {_shape(largest)}."
-    for size in [] if assessment.given else assessment.sizes:
-        if (size.samples, size.points) == (assessment.own_samples, assessment.own_points):
-            finest = assessment.finest_limit(size) if size.points != largest.points else None
-            finer = "" if finest is None else f" ({share(finest)} at {_points(largest)} points)"
-            yield (
-                f"The scenario's own size, {_shape(size)}, leaves a gap of at most "
-                f"{share(assessment.limit(size))} of loss{finer}."
-            )
+    else:
+        yield from _on_own_size(assessment)
     if best:
         verb = "shows" if assessment.given else "is enough for"
         yield f"The smallest size tried that {verb} a gap within {wanted} is {_shape(best)}."
-        return
+    else:
+        yield from _why_none_is_enough(assessment)
+
+
+def _on_own_size(assessment: Assessment) -> Iterator[str]:
+    largest = assessment.sizes[-1]
+    for size in assessment.sizes:
+        if (size.samples, size.points) != (assessment.own_samples, assessment.own_points):
+            continue
+        limit, finest = f"{share(assessment.limit(size))} of loss", assessment.finest_limit(size)
+        if finest is not None and size.points != largest.points:
+            limit += f" ({share(finest)} at {largest.points_label} points)"
+        yield f"The scenario's own size, {_shape(size)}, leaves a gap of at most {limit}."
+
+
+def _why_none_is_enough(assessment: Assessment) -> Iterator[str]:
+    wanted, largest = share(assessment.wanted), assessment.sizes[-1]
     steadily = " at every larger size too" if any(map(assessment.enough, assessment.sizes)) else ""
     yield f"No size tried shows a gap within {wanted}{steadily}."
-    if unproved := len(largest.bounds) - largest.proved:
+    unproved = len(largest.bounds) - largest.proved
+    if unproved:
         yield f"{counted(unproved, 'replication')} of the largest went unproved: a longer time limit may do."
-    elif (
-        floor := (largest.own.half_width + largest.own.unseen) / (largest.own.mean or 1)
-    ) > assessment.wanted:
-        yield f"The evaluation samples resolve gaps only down to about {share(floor)}."
+    elif largest.resolution > assessment.wanted:
+        yield f"The evaluation samples resolve gaps only down to about {share(largest.resolution)}."
     elif not assessment.given:
-        guess = math.ceil(largest.samples * (assessment.limit(largest) / assessment.wanted) ** 2)
+        guess = assessment.samples_needed
         yield f"If the limit falls with the square root of their number, it takes about {guess:,} samples."
-    if assessment.given and (estimate := largest.gap.mean / (largest.own.mean or 1)) > assessment.wanted:
-        yield f"The estimate itself is {share(estimate)}, above the wanted {wanted}."
+    if assessment.given and largest.relative_gap > assessment.wanted:
+        yield f"The estimate itself is {share(largest.relative_gap)}, above the wanted {wanted}."
 
 
-def _points(size: Size) -> str:
-    return "+".join(map(str, size.points.values()))
-
-
-def _shape(size: Size) -> str:
-    return f"{counted(size.samples, 'sample')} of {_points(size)} points"
-
-
-def _save_limits(path: Path, assessment: Assessment) -> bool:
-    if len(assessment.sizes) < 2:
-        return False
-    series = grouped(assessment.sizes, lambda size: f"{_points(size)} points")
-    limits = [("on its own problem", assessment.limit), ("on the finest problem", assessment.finest_limit)]
-    samples = sorted({size.samples for size in assessment.sizes})
-    with canvas(path, 6 if len(series) == 1 else 9, 3) as figure:
-        panels = figure.subplots(1, min(2, len(series)), sharey=True, squeeze=False)[0]
-        for axes, (name, limit) in zip(panels, limits, strict=False):
-            for (label, sizes), pen in zip(series.items(), pens(series).values(), strict=True):
-                heights = [100 * (limit(size) or 0) for size in sizes]
-                axes.plot([size.samples for size in sizes], heights, label=label, **pen.line)
-            axes.axhline(100 * assessment.wanted, color="#555555", ls="--", lw=1, label="wanted")
-            axes.set(xscale="log", xlabel="samples", title=f"the selection {name}")
-            axes.set_xticks(samples, list(map(str, samples)))
-            axes.xaxis.set_minor_locator(NullLocator())
-        gap_scale(panels[0], "y")
-        panels[0].set_ylabel("95% limit of the gap, % of loss")
-        legend(figure, panels[0])
-    return True
+def _shape(size: SampleSizeResult) -> str:
+    return f"{counted(size.samples, 'sample')} of {size.points_label} points"

@@ -1,48 +1,40 @@
-"""A contest's result in words, claiming no more than the tests allow."""
+"""A contest's result in sentences of markdown, claiming no more than the tests allow.
+
+A function with nothing to say returns an empty string.
+"""
 
 from vnbench.analysis.samples import Margin
 from vnbench.analysis.standings import Contest, Standing
 from vnbench.analysis.verdict import Verdict
-from vnbench.report.tables import counted, figure, listed, p_value, share
-from vnbench.text import markdown
-
-
-def leaders(contest: Contest) -> list[Standing]:
-    """Those that share the first rank, if they met the goal at all."""
-    return [standing for standing in contest.standings if standing.rank == 1 and standing.value]
-
-
-def runner_up(contest: Contest) -> Standing | None:
-    return next((standing for standing in contest.standings if standing.rank > 1 and standing.value), None)
-
-
-def lead(contest: Contest) -> float | None:
-    """How much better the leader's mean is, as a share of the runner-up's."""
-    first, second = contest.standings[0].value, (rival := runner_up(contest)) and rival.value
-    if not (first and second and second.mean):
-        return None
-    return (first.mean / second.mean - 1) * (1 if contest.goal.kind == "budget" else -1)
+from vnbench.report.wording import listed, p_value, share, significant
+from vnbench.text import counted, markdown
 
 
 def result(contest: Contest) -> str:
-    first, rival = leaders(contest), runner_up(contest)
-    if not first:
+    """Say who leads, and by how much."""
+    leaders, rival, lead = contest.leaders, contest.runner_up, contest.lead
+    if not leaders:
         answered = any(standing.train for standing in contest.standings)
         return "No answer met the goal." if answered else "No run gave an answer."
-    names, own = listed(standing.label for standing in first), _value(contest, first[0])
-    alone = "leads with" if len(contest.standings) > 1 else "reaches"
-    opening = f"**{names}** {'tie with' if len(first) > 1 else alone} a {contest.ranked_by} of {own}"
-    if rival is None or (margin := lead(contest)) is None:
+    if len(leaders) > 1:
+        verb = "tie with"
+    elif len(contest.standings) > 1:
+        verb = "leads with"
+    else:
+        verb = "reaches"
+    names = listed(standing.label for standing in leaders)
+    opening = f"**{names}** {verb} a {contest.ranked_by} of {_value(contest, leaders[0])}"
+    if rival is None or lead is None:
         return opening + "."
     other = f"{markdown(rival.label)} ({_value(contest, rival)})"
-    if margin <= 0:
+    if lead <= 0:
         return f"{opening}. The mean of {other} is no worse, but more of its runs failed or missed the goal."
-    return f"{opening}, {share(margin)} {'above' if contest.goal.kind == 'budget' else 'below'} {other}."
+    return f"{opening}, {share(lead)} {'above' if contest.higher_is_better else 'below'} {other}."
 
 
 def on_train(contest: Contest) -> str:
-    """Said only where the train ranking has other leaders."""
-    first = leaders(contest)
+    """Say who leads on train, if that is someone else."""
+    first = contest.leaders
     if not first or first[0].train_rank == 1:
         return ""
     best = listed((standing.label for standing in contest.standings if standing.train_rank == 1), 3)
@@ -51,22 +43,23 @@ def on_train(contest: Contest) -> str:
 
 
 def evidence(contest: Contest, verdict: Verdict) -> str:
-    """What the seeds say."""
-    first = [standing.label for standing in leaders(contest)]
-    duels = {label: duel for label, duel in verdict.duels.items() if label not in first}
-    if not (first and duels):
+    """Say whom the leader beats significantly over seeds, and why not the others."""
+    first = [standing.label for standing in contest.leaders]
+    tests = {label: test for label, test in verdict.tests.items() if label not in first}
+    if not (first and tests):
         return ""
-    fixed = [label for label, duel in duels.items() if duel.p is None]
-    won = {label: duel.p or 0.0 for label, duel in duels.items() if duel.won}
-    doubtful = [label for label in duels if label not in won and label not in fixed]
-    leader, said = markdown(first[0]), []
+    deterministic = [label for label, test in tests.items() if test.p is None]
+    won = {label: test.p or 0.0 for label, test in tests.items() if test.won}
+    doubtful = [label for label in tests if label not in won and label not in deterministic]
+    leader = markdown(first[0])
+    said = []
     if verdict.seeds_for_any:
         said.append(
             f"The seeds are too few for any difference to be significant: it would take "
             f"{verdict.seeds_for_any} of them{_for_every_pair(verdict)}."
         )
     elif won:
-        whom = "every other strategy" if len(won) == len(verdict.duels) > 1 else listed(won)
+        whom = "every other strategy" if len(won) == len(verdict.tests) > 1 else listed(won)
         p = p_value(max(won.values()))
         said.append(f"Over seeds, {leader} is significantly better than {whom} (p {_at_most(p)}).")
     if doubtful and not verdict.seeds_for_any:
@@ -75,12 +68,15 @@ def evidence(contest: Contest, verdict: Verdict) -> str:
         )
         if verdict.seeds_for_all:
             said.append(f"Some pairs cannot differ significantly with under {verdict.seeds_for_all} seeds.")
-    if fixed:
-        said.append(f"{listed([first[0], *fixed])} are deterministic, so seeds cannot tell them apart.")
+    if deterministic:
+        said.append(
+            f"{listed([first[0], *deterministic])} are deterministic, so seeds cannot tell them apart."
+        )
     return " ".join(said)
 
 
 def evidence_in_all(verdicts: list[Verdict]) -> str:
+    """Say in how many contests the seeds single out a winner."""
     needed = [verdict.seeds_for_any for verdict in verdicts if verdict.seeds_for_any]
     too_few = (
         f"seeds are too few for any difference to be significant: it would take {max(needed, default=0)}."
@@ -93,32 +89,34 @@ def evidence_in_all(verdicts: list[Verdict]) -> str:
 
 
 def over_samples(contest: Contest, rival: Standing, margin: Margin) -> str:
-    scale, unit = (100, " points") if contest.goal.kind == "budget" else (1, "")
+    """Say whether the lead on a rival could be the luck of the test samples."""
+    scale, unit = (100, " points") if contest.goal.measure_is_share else (1, "")
+    lead, width = significant(scale * margin.mean, 3), significant(scale * margin.half_width, 2)
     size = "more" if margin.mean > margin.half_width else "no more"
     return (
-        f"The lead on {markdown(rival.label)} is {figure(scale * margin.mean, 3)} "
-        f"±{figure(scale * margin.half_width, 2)}{unit} over the {counted(margin.samples, 'test sample')}, "
-        f"which is {size} than the luck of those samples explains."
+        f"The lead on {markdown(rival.label)} is {lead} ±{width}{unit} over the "
+        f"{counted(margin.samples, 'test sample')}, which is {size} than the luck of those samples explains."
     )
 
 
 def support(contest: Contest, verdict: Verdict) -> str | None:
-    """The evidence in a word or two, for a table."""
-    first = leaders(contest)
-    if not (first and verdict.duels):
+    """Put the evidence in a word or two, for a table."""
+    first = contest.leaders
+    if not (first and verdict.tests):
         return None
     if len(first) > 1:
         return "tie"
     if verdict.clear:
         return "significant"
-    if all(duel.won or duel.p is None for duel in verdict.duels.values()):
+    if all(test.won or test.p is None for test in verdict.tests.values()):
         return "deterministic"
     return "too few seeds" if verdict.seeds_for_any else "not significant"
 
 
 def _value(contest: Contest, standing: Standing) -> str:
     assert standing.value
-    return f"{standing.value.mean:.2%}" if contest.goal.kind == "budget" else figure(standing.value.mean)
+    mean = standing.value.mean
+    return f"{mean:.2%}" if contest.goal.measure_is_share else significant(mean)
 
 
 def _for_every_pair(verdict: Verdict) -> str:

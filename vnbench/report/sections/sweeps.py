@@ -1,122 +1,122 @@
-"""What changes along each swept goal, option and scenario key."""
+"""The section "Sweeps": what changes along each swept goal, option and scenario key."""
 
-from collections import Counter
 from collections.abc import Sequence
 from functools import partial
 from statistics import fmean
-from typing import Any
 
-from vnbench.analysis.families import shown
-from vnbench.analysis.frontier import executions
+from vnbench.analysis.families import value_text
+from vnbench.analysis.runs import executions, halting_rules, status_counts
 from vnbench.analysis.standings import Standing
-from vnbench.analysis.sweeps import Sweep, pooled, runs_of
-from vnbench.report.data import Material
-from vnbench.report.draft import MOST_ROWS, Draft, Section
-from vnbench.report.figures.curves import save_sweep
-from vnbench.report.sections.endings import halts
-from vnbench.report.tables import Column, Row, Table, count, counted, number, percent, spread, tally, words
-from vnbench.text import latex, markdown
+from vnbench.analysis.sweeps import Quantity, Sweep, draw_means, pooled, runs_of
+from vnbench.report.data import ReportData
+from vnbench.report.draft import MOST_ROWS, ReportFiles, Section
+from vnbench.report.figures.sweeps import save_sweep
+from vnbench.report.tables import Column, Row, Table, count, number, percent, with_interval, words
+from vnbench.report.wording import tally, with_misses
+from vnbench.text import counted, markdown
 
-MOST_SWEEPS = 12
+_MOST_SWEEPS = 12
 _SYMBOLS = {"alpha": "α", "beta": "β"}
 
 
-def write(material: Material, draft: Draft) -> Section:
-    if not material.sweeps:
+def write(data: ReportData, files: ReportFiles) -> Section:
+    """Write a figure and a table for each of the first sweeps, and files that hold them all."""
+    if not data.sweeps:
         return Section()
-    titles = [_title(material, sweep) for sweep in material.sweeps]
-    tables = [_table(sweep, title) for sweep, title in zip(material.sweeps, titles, strict=True)]
+    titles = [_title(data, sweep) for sweep in data.sweeps]
+    tables = [_table(sweep, title) for sweep, title in zip(data.sweeps, titles, strict=True)]
     said = (
         "Where a scenario was drawn several times, figures are means over the draws, with their range in "
         "brackets or shaded. Otherwise ± is the 95% interval over seeds. A run that a limit cut short "
         "counts with the time it had. Every strategy at every value: "
-        f"{draft.files('all-sweeps', tables, [latex(title) for title in titles])}."
+        f"{files.table_links('all-sweeps', tables, titles)}."
     )
-    if (hidden := len(titles) - MOST_SWEEPS) > 0:
+    hidden = len(titles) - _MOST_SWEEPS
+    if hidden > 0:
         said += f" {counted(hidden, 'more sweep is', 'more sweeps are')} in those files alone."
     section = Section("Sweeps", blocks=[said])
-    for sweep, title, table in list(zip(material.sweeps, titles, tables, strict=True))[:MOST_SWEEPS]:
-        draw = partial(save_sweep, sweep=sweep, key=_key(sweep), pens=material.pens)
-        short, caption = _short(sweep, table)
-        section.blocks += [f"### {markdown(title)}", draft.figure("sweep", "", draw)]
-        section.blocks.append(draft.table("sweep", short, caption))
+    for sweep, title, table in list(zip(data.sweeps, titles, tables, strict=True))[:_MOST_SWEEPS]:
+        draw = partial(save_sweep, sweep=sweep, key=_axis_name(sweep), styles=data.styles)
+        short, caption = _condensed(sweep, table)
+        section.blocks += [f"### {markdown(title)}", files.figure("sweep", "", draw)]
+        section.blocks.append(files.table("sweep", short, caption))
     return section
 
 
-def _key(sweep: Sweep) -> str:
+def _axis_name(sweep: Sweep) -> str:
     key = sweep.axis.key.removeprefix("providers.*.")
     return _SYMBOLS.get(key, key)
 
 
-def _title(material: Material, sweep: Sweep) -> str:
+def _title(data: ReportData, sweep: Sweep) -> str:
     axis = sweep.axis
     goal = "" if axis.goal is None or sweep.any_alpha else f", {axis.goal}"
-    return f"{axis.family}{goal}{material.limits(*axis.limits)}: by {_key(sweep)}"
+    return f"{axis.family}{goal}{data.limits_suffix(*axis.limits)}: by {_axis_name(sweep)}"
 
 
 def _table(sweep: Sweep, title: str) -> Table:
+    """Return a row for each swept value and strategy."""
     rows = [
-        {"sweep": title, "at": value, "strategy": label, **_figures(sweep, points[value])}
+        {"sweep": title, "at": value, "strategy": label, **_point_figures(sweep, points[value])}
         for value in sweep.values
         for label, points in sweep.series.items()
         if value in points
     ]
-    with_loss = sweep.ranked_by.endswith("loss") and not sweep.any_alpha
-    columns = [
-        Column(_key(sweep), lambda row: shown(row["at"])),
-        words("strategy"),
-        *([count("draws")] if any(row["draws"] > 1 for row in rows) else []),
-        Column("runs", lambda row: row["statuses"], left=True),
+    columns = [Column(_axis_name(sweep), lambda row: value_text(row["at"])), words("strategy")]
+    if any(row["draws"] > 1 for row in rows):
+        columns.append(count("draws"))
+    columns += [
+        words("statuses", "runs"),
         number("cost"),
         percent("train", "train sat. %"),
         percent("test", "test sat. %"),
-        *([number("value", sweep.ranked_by)] if with_loss else []),
-        number("seconds", digits=3),
-        words("halted_by"),
     ]
+    if sweep.has_loss:
+        columns.append(number("value", sweep.contest.ranked_by))
+    columns += [number("seconds", digits=3), words("halted_by")]
     return Table(rows, columns)
 
 
-def _figures(sweep: Sweep, point: Sequence[Standing]) -> Row:
+def _point_figures(sweep: Sweep, point: Sequence[Standing]) -> Row:
     runs, seconds = runs_of(point), pooled(point, "seconds")
     missed = sum(standing.infeasible for standing in point)
-    statuses = tally(dict(sorted(Counter(run.status for run in runs).items())))
+    value = {"value": None} if sweep.any_alpha else _mean_and_range(point, "value")
     return {
         "draws": len(point),
-        "statuses": statuses + (f" ({missed:,} missed the goal)" if missed else ""),
-        "not_scored": missed + sum(standing.unanswered for standing in point),
-        **_figure(point, "cost"),
-        **_figure(point, "train"),
-        **_figure(point, "test"),
-        **({"value": None} if sweep.any_alpha else _figure(point, "value")),
-        "seconds": seconds and round(seconds.mean, 4),
-        "halted_by": tally(halts(executions(runs))),
+        "statuses": with_misses(tally(status_counts(runs)), missed),
+        "not_scored": sum(standing.not_scored for standing in point),
+        **_mean_and_range(point, "cost"),
+        **_mean_and_range(point, "train"),
+        **_mean_and_range(point, "test"),
+        **value,
+        "seconds": round(seconds.mean, 4) if seconds else None,
+        "halted_by": tally(halting_rules(executions(runs))),
     }
 
 
-def _figure(point: Sequence[Standing], name: str) -> Row:
-    """Draws are usually too few for an interval to say anything, so they get a range."""
-    means = [own.mean for standing in point if (own := getattr(standing, name))]
+def _mean_and_range(point: Sequence[Standing], name: Quantity) -> Row:
+    """Return a mean with its interval over seeds, or its range over draws: they are too few for more."""
+    means = draw_means(point, name)
     if len(point) == 1 or not means:
-        return spread(name, pooled(point, name))
+        return with_interval(name, pooled(point, name))
     return {name: fmean(means), f"{name}_low": min(means), f"{name}_high": max(means)}
 
 
-def _short(sweep: Sweep, table: Table) -> tuple[Table, str]:
-    """Past a screenful, one row for each value."""
+def _condensed(sweep: Sweep, table: Table) -> tuple[Table, str]:
+    """Return the table to show, and its caption. Past a screenful, it has one row for each value."""
     if len(table.rows) <= MOST_ROWS or len(sweep.series) == 1 or sweep.any_alpha:
         return table, ""
     varying = [label for label in sweep.series if sweep.varies(label)]
-    sign = -1 if sweep.ranked_by.endswith("satisfaction") else 1
+    featured = varying[0] if len(varying) == 1 else None
 
-    def order(row: Row) -> tuple[Any, ...]:
-        return [row["strategy"]] != varying, row["not_scored"], sign * (row["value"] or 0)
+    def order(row: Row) -> tuple[bool, int, float]:
+        return row["strategy"] != featured, row["not_scored"], sweep.contest.goal.sort_key(row["value"] or 0)
 
     rows = []
     for value in sweep.values:
         first, *others = sorted((row for row in table.rows if row["at"] == value), key=order)
         other = {"best_other": others[0]["strategy"], "other_value": others[0]["value"]} if others else {}
         rows.append({**first, **other})
-    columns = [*table.columns, words("best_other"), number("other_value", f"its {sweep.ranked_by}")]
-    whose = "The one strategy that ran anew" if len(varying) == 1 else "The best strategy"
+    columns = [*table.columns, words("best_other"), number("other_value", f"its {sweep.contest.ranked_by}")]
+    whose = "The one strategy that ran anew" if featured else "The best strategy"
     return Table(rows, columns), f"{whose} at each value, and the best of the others."

@@ -1,17 +1,20 @@
-"""What sharing stations saves, and how far 0/1 links overstate satisfaction."""
+"""The sections "What sharing saves" and "What 0/1 links hide"."""
 
 from collections.abc import Sequence
 
-from vnbench.analysis.standings import grouped
+from vnbench.analysis.grouping import grouped
+from vnbench.analysis.standings import score_on
 from vnbench.analysis.variants import Overstatement, Sharing, overstatements, sharing
-from vnbench.report.data import Material
-from vnbench.report.draft import Draft, Section
-from vnbench.report.tables import Row, Table, count, counted, figure, number, percent, words
-from vnbench.text import markdown
+from vnbench.report.data import ReportData
+from vnbench.report.draft import ReportFiles, Section
+from vnbench.report.tables import Row, Table, count, number, percent, words
+from vnbench.report.wording import significant
+from vnbench.text import counted, markdown
 
 
-def write_sharing(material: Material, draft: Draft) -> Section:
-    cases = list(sharing(material.runs, material.families))
+def write_sharing(data: ReportData, files: ReportFiles) -> Section:
+    """Set the joint cost of the providers against the sum of their separate costs."""
+    cases = list(sharing(data.runs, data.families))
     if not cases:
         return Section()
     columns = [
@@ -30,21 +33,16 @@ def write_sharing(material: Material, draft: Draft) -> Section:
         "together. The joint target is on the weighted total, so one provider can get less: *least share* "
         "is the lowest. Alone, each provider chooses among all stations, and those *leased twice* are paid "
         "for, and usable in full, by each that leases them.",
-        draft.table("sharing", Table([_sharing_row(case) for case in cases], columns), ""),
+        files.table("sharing", Table([_sharing_row(case) for case in cases], columns), ""),
     ]
-    findings = [
-        f"Sharing stations saves {_span([100 * case.saving for case in own])}% of the cost of leasing for "
-        f"each provider alone on {markdown(base)}{_over(len(own))}."
-        + ("" if all(map(_proved, own)) else " Not every cost is a proven optimum.")
-        for base, own in grouped(cases, lambda case: case.family.base).items()
-    ]
+    by_base = grouped(cases, lambda case: case.family.base)
+    findings = [_sharing_finding(base, own) for base, own in by_base.items()]
     return Section("What sharing saves", findings, blocks)
 
 
-def write_links(material: Material, draft: Draft) -> Section:
-    keyed = {f.base for f in material.families.values() if any(key.startswith("links") for key, _ in f.keys)}
-    runs = [run for run in material.runs if material.families[run.scenario].base in keyed]
-    cases = list(overstatements(runs, material.families, material.scenario))
+def write_links(data: ReportData, files: ReportFiles) -> Section:
+    """Set the satisfaction claimed with 0/1 links against what graded links give."""
+    cases = list(overstatements(data.runs, data.families, data.scenario))
     if not cases:
         return Section()
     columns = [
@@ -60,20 +58,29 @@ def write_links(material: Material, draft: Draft) -> Section:
     blocks = [
         "The best selection found for `disc` links is scored again with graded links, on the same stations "
         "and demand. *Replanned* is the best selection found for the graded links themselves.",
-        draft.table("links", Table([_links_row(case) for case in cases], columns), ""),
+        files.table("links", Table([_links_row(case) for case in cases], columns), ""),
     ]
-    findings = [
-        f"Against {markdown(links)} links, the 0/1 assumption overstates the satisfaction of its own best "
-        f"selection by {_span([100 * (case.claimed - case.delivered) for case in own])} "
-        f"points{_over(len(own))}."
-        for links, own in grouped(cases, lambda case: case.links).items()
-    ]
+    by_links = grouped(cases, lambda case: case.links)
+    findings = [_links_finding(links, own) for links, own in by_links.items()]
     return Section("What 0/1 links hide", findings, blocks)
+
+
+def _sharing_finding(scenario: str, cases: Sequence[Sharing]) -> str:
+    said = (
+        f"Sharing stations saves {_span([case.saving for case in cases])}% of the cost of leasing for "
+        f"each provider alone on {markdown(scenario)}{_over(len(cases))}."
+    )
+    if not all(case.proved for case in cases):
+        said += " Not every cost is a proven optimum."
+    return said
 
 
 def _sharing_row(case: Sharing) -> Row:
     assert case.joint.train
-    alone = [f"{'+'.join(p.train.providers)} {figure(p.cost or 0)}" for p in case.parts if p.train]
+    alone = []
+    for part in case.parts:
+        assert part.train
+        alone.append(f"{'+'.join(part.train.providers)} {significant(part.cost or 0)}")
     return {
         "scenario": str(case.family),
         "target": case.joint.goal.value,
@@ -83,34 +90,39 @@ def _sharing_row(case: Sharing) -> Row:
         "saving": case.saving,
         "least_share": min(case.joint.train.providers.values()),
         "contested": case.contested,
-        "proved": "yes" if _proved(case) else "no",
+        "proved": "yes" if case.proved else "no",
     }
 
 
-def _proved(case: Sharing) -> bool:
-    return all(run.status == "optimal" for run in (case.joint, *case.parts))
+def _links_finding(links: str, cases: Sequence[Overstatement]) -> str:
+    return (
+        f"Against {markdown(links)} links, the 0/1 assumption overstates the satisfaction of its own best "
+        f"selection by {_span([case.overstated for case in cases])} points{_over(len(cases))}."
+    )
 
 
 def _links_row(case: Overstatement) -> Row:
-    replanned = case.replanned
-    score = replanned and (replanned.test if case.held_out else replanned.train)
+    replanned, split = case.replanned, case.split
+    score = score_on(replanned, split) if replanned else None
     return {
         "scenario": str(case.family),
         "goal": str(case.planned.goal),
         "links": case.links,
-        "samples": "test" if case.held_out else "train",
+        "samples": split,
         "cost": case.planned.cost,
         "claimed": case.claimed,
         "delivered": case.delivered,
-        "overstated": case.claimed - case.delivered,
-        "replanned_cost": replanned and replanned.cost,
-        "replanned": score and score.satisfaction,
-        "replanned_status": replanned and replanned.status,
+        "overstated": case.overstated,
+        "replanned_cost": replanned.cost if replanned else None,
+        "replanned": score.satisfaction if score else None,
+        "replanned_status": replanned.status if replanned else None,
     }
 
 
-def _span(figures: Sequence[float]) -> str:
-    return " to ".join(dict.fromkeys(f"{end:z.1f}" for end in (min(figures), max(figures))))
+def _span(shares: Sequence[float]) -> str:
+    """Write the range of some shares in per cent, or one figure if its ends read the same."""
+    low, high = f"{100 * min(shares):z.1f}", f"{100 * max(shares):z.1f}"
+    return low if low == high else f"{low} to {high}"
 
 
 def _over(cases: int) -> str:

@@ -1,4 +1,7 @@
-"""The progress of a study or of `solve`, on standard error."""
+"""The progress of a study or of `solve`, on standard error.
+
+It is a bar on a terminal, and elsewhere a line now and then, as suits a batch job's log.
+"""
 
 import contextlib
 import sys
@@ -19,10 +22,10 @@ _LINE_SECONDS = 30.0
 
 @contextlib.contextmanager
 def progress() -> Iterator[Watcher]:
-    """A bar on a terminal, and elsewhere a line now and then, as suits a batch job's log."""
+    """Yield a function that shows how many of a study's runs are made, and which are running."""
     console = Console(stderr=True, force_jupyter=False)
     if not console.is_terminal:
-        yield _Lines()
+        yield _StudyLines()
         return
     running = Column(no_wrap=True, overflow="ellipsis", ratio=1)
     bar = Progress(
@@ -37,29 +40,29 @@ def progress() -> Iterator[Watcher]:
         redirect_stdout=False,
     )
     task = bar.add_task("building the scenarios", total=None)
+
+    def watch(made: int, due: int, labels: Sequence[str]) -> None:
+        bar.update(task, completed=made, total=due, description=_names(labels))
+
     with bar:
-        yield lambda made, due, labels: bar.update(
-            task, completed=made, total=due, description=_names(labels)
-        )
+        yield watch
 
 
 @contextlib.contextmanager
 def closing_gap(goal: Goal, time_limit: float) -> Iterator[Callable[[Position], None]]:
-    """The best answer and the bound as they approach each other."""
-    console, next_line = Console(stderr=True, force_jupyter=False), 0.0
+    """Yield a function that shows the best answer and the bound as they approach each other."""
+    console = Console(stderr=True, force_jupyter=False)
+    if not console.is_terminal:
+        yield _GapLines(goal)
+        return
     columns = BarColumn(bar_width=16), TextColumn("{task.description}", markup=False)
     bar = Progress(*columns, console=console, transient=True, refresh_per_second=4, redirect_stdout=False)
     task = bar.add_task("warming up", total=time_limit)
 
     def watch(position: Position) -> None:
-        nonlocal next_line
-        if console.is_terminal:
-            bar.update(task, completed=position.seconds, description=_gap_line(goal, position))
-        elif position.seconds >= next_line:
-            next_line = position.seconds + min(_LINE_SECONDS, max(0.5, position.seconds / 2))
-            print(_gap_line(goal, position), file=sys.stderr)
+        bar.update(task, completed=position.seconds, description=_gap_line(goal, position))
 
-    with bar if console.is_terminal else contextlib.nullcontext():
+    with bar:
         yield watch
 
 
@@ -73,7 +76,22 @@ def _gap_line(goal: Goal, position: Position) -> str:
     return f"{line}  bound {goal.magnitude(bound):.6g}  gap {goal.gap(objective, bound):.2%}"
 
 
-class _Lines:
+class _GapLines:
+    """Prints the answer and the bound to a log, ever less often."""
+
+    def __init__(self, goal: Goal) -> None:
+        self._goal = goal
+        self._next = 0.0
+
+    def __call__(self, position: Position) -> None:
+        if position.seconds >= self._next:
+            self._next = position.seconds + min(_LINE_SECONDS, max(0.5, position.seconds / 2))
+            print(_gap_line(self._goal, position), file=sys.stderr)
+
+
+class _StudyLines:
+    """Prints the number of runs made to a log, when it has changed and some time has passed."""
+
     def __init__(self) -> None:
         self._next = 0.0
         self._made = -1

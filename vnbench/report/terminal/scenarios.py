@@ -1,84 +1,20 @@
-"""What `vnbench scenarios` says: as facts for JSON, and as tables."""
+"""What `vnbench scenarios` prints, from the facts of `vnbench.analysis.summary`."""
 
-import dataclasses
-import inspect
-import math
-from collections.abc import Mapping, Sequence
-from typing import Any
-
-import numpy as np
-from rich.console import Console
 from rich.table import Table
 
-from vnbench.hooks import Plugins, RegisteredClass
-from vnbench.model import Sample, Scenario
-from vnbench.options import options_of
-from vnbench.scenario import bundled, read_recipe
-from vnbench.scenario.grid import Box
-from vnbench.scenario.projection import DEGREES, convert
+from vnbench.analysis.summary import Facts
+from vnbench.report.terminal.console import plain_console
 from vnbench.text import one_line
 from vnbench.units import format_length, format_rate
 
-Facts = dict[str, Any]
-
-
-def catalogue(plugins: Plugins) -> Facts:
-    recipes = [read_recipe(name, plugins) for name in bundled()]
-    return {
-        "format": 1,
-        "scenarios": [
-            {
-                "name": recipe.name,
-                "description": recipe.keys.description,
-                "stations": sum(group.count or 0 for group in recipe.keys.stations),
-                "samples": recipe.train_shape[0],
-                "points": sum(recipe.train_shape[1].values()),
-            }
-            for recipe in recipes
-        ],
-        "field_models": _models(plugins.field_models),
-        "link_models": _models(plugins.link_models),
-    }
-
-
-def summary(scenario: Scenario) -> Facts:
-    instance, stations = scenario.instance, scenario.stations
-    samples = instance.samples
-    offered = sum(np.bincount(s.provider, s.demand, len(instance.providers)) for s in samples)
-    demands = np.asarray(offered / len(samples)).tolist()
-    reaching = np.zeros(len(stations), bool)
-    for sample in samples:
-        reaching[sample.links.indices] = True
-    return {
-        "format": 1,
-        "name": scenario.name,
-        "alpha": scenario.alpha,
-        "time_limit": scenario.time_limit,
-        "stations": len(stations),
-        "idle_stations": int((~reaching).sum()),
-        "cost": math.fsum(stations.cost),
-        "capacity": math.fsum(stations.capacity),
-        "demand": math.fsum(demands),
-        "providers": [
-            {"name": provider.name, "weight": provider.weight, "demand": demand}
-            for provider, demand in zip(instance.providers, demands, strict=True)
-        ],
-        "geometric": instance.geometric,
-        "graded": instance.graded,
-        "crs": scenario.crs,
-        "extent": _extent(scenario),
-        "train": _split(samples),
-        "test": _split(scenario.test) if scenario.test else None,
-        "notes": list(scenario.notes),
-    }
-
 
 def print_catalogue(facts: Facts) -> None:
+    """Print the bundled scenarios, and the field and link models."""
     scenarios = _table("scenario", "stations", "train", "")
-    for each in facts["scenarios"]:
-        shape = f"{each['samples']} × {each['points']:,}"
-        scenarios.add_row(each["name"], f"{each['stations']:,}", shape, each["description"])
-    console = _console()
+    for scenario in facts["scenarios"]:
+        shape = f"{scenario['samples']} × {scenario['points']:,}"
+        scenarios.add_row(scenario["name"], f"{scenario['stations']:,}", shape, scenario["description"])
+    console = plain_console()
     console.print(scenarios)
     for kind in ("field", "link"):
         table = _table(f"{kind} model", "options", "")
@@ -88,10 +24,11 @@ def print_catalogue(facts: Facts) -> None:
 
 
 def print_summary(facts: Facts) -> None:
+    """Print what was understood of one scenario."""
     table = _table("scenario", one_line(facts["name"]))
     for label, text in _lines(facts):
         table.add_row(label, one_line(text))
-    console = _console()
+    console = plain_console()
     console.print(table)
     if facts["notes"]:
         notes = Table.grid(padding=(0, 1))
@@ -105,25 +42,19 @@ def print_summary(facts: Facts) -> None:
 
 
 def _lines(facts: Facts) -> list[tuple[str, str]]:
+    """Return a label and a text for each line of the summary."""
     lines = [("stations", f"{facts['stations']:,}, costing {facts['cost']:,.6g} in all")]
     if facts["idle_stations"]:
         lines.append(("", f"{facts['idle_stations']:,} of them in range of no train point"))
-    if extent := facts["extent"]:
-        pixel = f", in pixels of {format_length(extent['pixel'])}" if extent["pixel"] else ""
-        lines.append(
-            ("extent", f"{format_length(extent['width'])} × {format_length(extent['height'])}{pixel}")
-        )
-        if extent["bbox"]:
-            lines.append(
-                ("", "longitude {0:.4f} to {2:.4f}, latitude {1:.4f} to {3:.4f}".format(*extent["bbox"]))
-            )
+    if facts["extent"]:
+        lines += _extent_lines(facts["extent"])
     times = facts["capacity"] / facts["demand"]
     lines.append(("capacity", f"{format_rate(facts['capacity'])}, {times:,.2f} times the demand"))
     lines.append(("demand", format_rate(facts["demand"])))
-    for provider in facts["providers"] if len(facts["providers"]) > 1 else ():
-        lines.append(
-            ("", f"{provider['name']}: {format_rate(provider['demand'])}, weight {provider['weight']:g}")
-        )
+    if len(facts["providers"]) > 1:
+        for provider in facts["providers"]:
+            demand = format_rate(provider["demand"])
+            lines.append(("", f"{provider['name']}: {demand}, weight {provider['weight']:g}"))
     origin = "from positions and ranges" if facts["geometric"] else "from tables"
     lines.append(("links", f"{origin}, {'graded' if facts['graded'] else '0 or 1'}"))
     for name in ("train", "test"):
@@ -137,58 +68,19 @@ def _lines(facts: Facts) -> list[tuple[str, str]]:
     return lines
 
 
-def _models(offered: Mapping[str, RegisteredClass]) -> list[Facts]:
-    return [
-        {"name": name, "options": list(options_of(each.cls)), "description": _first_line(each.cls)}
-        for name, each in offered.items()
-    ]
-
-
-def _first_line(cls: type) -> str:
-    text = inspect.getdoc(cls) or ""
-    generated = dataclasses.is_dataclass(cls) and text.startswith(f"{cls.__name__}(")
-    return "" if generated else text.partition("\n")[0]
-
-
-def _split(samples: Sequence[Sample]) -> Facts:
-    missed = math.fsum(sample.demand[np.diff(sample.links.indptr) == 0].sum() for sample in samples)
-    return {
-        "samples": len(samples),
-        "points": sum(len(sample.demand) for sample in samples),
-        "links": sum(int(sample.links.nnz) for sample in samples),
-        "unreached": missed / math.fsum(sample.demand.sum() for sample in samples),
-    }
-
-
-def _extent(scenario: Scenario) -> Facts | None:
-    """Of the fields' grid, or else of the stations."""
-    field = next((provider.field for provider in scenario.instance.providers if provider.field), None)
-    placed = ~np.isnan(scenario.stations.x)
-    if field:
-        rows, columns = field.demand.shape
-        box = Box(
-            field.west, field.south, field.west + columns * field.pixel, field.south + rows * field.pixel
-        )
-    elif placed.any():
-        box = Box.around(scenario.stations.x[placed], scenario.stations.y[placed])
-    else:
-        return None
-    return {
-        "west": box.west,
-        "south": box.south,
-        "width": box.width,
-        "height": box.height,
-        "pixel": field.pixel if field else None,
-        "bbox": list(Box.around(*convert(*box.outline(), scenario.crs, DEGREES))) if scenario.crs else None,
-    }
+def _extent_lines(extent: Facts) -> list[tuple[str, str]]:
+    size = f"{format_length(extent['width'])} × {format_length(extent['height'])}"
+    if extent["pixel"]:
+        size += f", in pixels of {format_length(extent['pixel'])}"
+    lines = [("extent", size)]
+    if extent["bbox"]:
+        west, south, east, north = extent["bbox"]
+        lines.append(("", f"longitude {west:.4f} to {east:.4f}, latitude {south:.4f} to {north:.4f}"))
+    return lines
 
 
 def _table(*headings: str) -> Table:
     table = Table(box=None, pad_edge=False)
     for index, heading in enumerate(headings):
-        table.add_column(heading, no_wrap=not index, overflow="fold")
+        table.add_column(heading, no_wrap=index == 0, overflow="fold")
     return table
-
-
-def _console() -> Console:
-    return Console(markup=False, emoji=False, highlight=False)

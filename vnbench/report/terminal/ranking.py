@@ -2,7 +2,10 @@
 
 from collections.abc import Callable, Sequence
 
-from vnbench.analysis.standings import Contest, Spread, Standing, contests
+from vnbench.analysis.standings import Contest, Standing, contests
+from vnbench.analysis.statistics import SampleStats
+from vnbench.report.terminal.results import heading
+from vnbench.report.wording import tally
 from vnbench.study.display import Summary, percent
 from vnbench.study.record import Run
 
@@ -13,9 +16,6 @@ def rankings(runs: Sequence[Run]) -> list[Summary]:
 
 
 def _ranking(contest: Contest) -> Summary:
-    title = f"{contest.scenario}, {contest.goal}, {contest.time_limit:g} s"
-    if contest.max_evals:
-        title += f" or {contest.max_evals:,} evals"
     rows = [_row(standing, contest) for standing in contest.standings]
     notes = [f"Means over the seeds, ranked by {contest.ranked_by}. Gap: on train, to the {contest.gap_to}."]
     for standing in contest.standings:
@@ -25,7 +25,7 @@ def _ranking(contest: Contest) -> Summary:
         messages = [run.message for run in standing.runs if run.message]
         if messages:
             notes.append(f"{standing.label}: {messages[0]}")
-    return Summary(f"{title} a run", [list(rows[0]), *(list(row.values()) for row in rows)], notes)
+    return Summary(heading(contest), [list(rows[0]), *(list(row.values()) for row in rows)], notes)
 
 
 def _row(standing: Standing, contest: Contest) -> dict[str, str]:
@@ -41,9 +41,9 @@ def _row(standing: Standing, contest: Contest) -> dict[str, str]:
         row["loss"] = _mean(standing.value, "{:.6g}".format)
     row["gap"] = _mean(standing.gap, percent)
     row["seconds"] = _mean(standing.seconds, "{:.2f}".format)
-    row["status"] = ", ".join(f"{count} {status}" for status, count in standing.statuses.items())
+    row["status"] = tally(standing.statuses)
     return row
 
 
-def _mean(figures: Spread | None, show: Callable[[float], str]) -> str:
+def _mean(figures: SampleStats | None, show: Callable[[float], str]) -> str:
     return "–" if figures is None else show(figures.mean)

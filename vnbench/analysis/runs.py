@@ -1,0 +1,32 @@
+"""Picking and counting among the records of runs."""
+
+from collections import Counter
+from collections.abc import Iterable
+
+from vnbench.study.record import Run
+
+
+def executions(runs: Iterable[Run]) -> list[Run]:
+    """Keep one record for each run that was made, though it may have been scored at several α."""
+    return list({(run.label, run.execution): run for run in runs}.values())
+
+
+def best_on_train(runs: Iterable[Run]) -> Run | None:
+    """Return the best answer that meets its goal, preferring a proved one. The test samples have no say."""
+    met = [(run, run.train.objective) for run in runs if run.train and run.train.feasible]
+    if not met:
+        return None
+    proved = [(run, objective) for run, objective in met if run.status == "optimal"]
+    best, _ = min(proved or met, key=lambda pair: pair[1])
+    return best
+
+
+def status_counts(runs: Iterable[Run]) -> dict[str, int]:
+    """Count the runs by status, in alphabetical order."""
+    return dict(sorted(Counter(run.status for run in runs).items()))
+
+
+def halting_rules(runs: Iterable[Run]) -> dict[str, int]:
+    """Count the runs by their note `halt`, which names the rule that stopped them."""
+    rules = Counter(str(run.notes["halt"]) for run in runs if "halt" in run.notes)
+    return dict(sorted(rules.items()))

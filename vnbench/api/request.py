@@ -97,9 +97,9 @@ class CompareRequest:
 
 def _with_alphas(goals: Sequence[Goal] | None, alphas: list[Goal]) -> Sequence[Goal] | None:
     """Replace the α among `goals`, if there are any. Targets and budgets stay."""
-    if goals is None or not any(goal.kind == "alpha" for goal in goals):
+    if goals is None or all(goal.alpha is None for goal in goals):
         return goals
-    return alphas + [goal for goal in goals if goal.kind != "alpha"]
+    return alphas + [goal for goal in goals if goal.alpha is None]
 
 
 def _shown_values(key: str, value: object, study: Study) -> list[object]:

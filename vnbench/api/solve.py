@@ -17,6 +17,7 @@ from vnbench.hooks import Plugins
 from vnbench.model import Goal, Problem, Scenario
 from vnbench.model.goal import GoalKind
 from vnbench.report.terminal.progress import closing_gap
+from vnbench.slicing.ceiling import satisfaction_ceiling
 from vnbench.slicing.evaluator import evaluator_for
 from vnbench.strategy.meter import Candidate, Event, Limits
 from vnbench.strategy.outcome import Ending, Outcome
@@ -166,9 +167,11 @@ def _check_writable(folder: Path) -> None:
 
 def _outcome(problem: Problem, jobs: list[Job], time_limit: float) -> Outcome:
     """Run the jobs in turn, unless the goal is a target that no selection meets."""
-    evaluator, everything = evaluator_for(problem.instance), np.ones(len(problem.stations), bool)
-    most = evaluator.satisfaction(everything)
-    if problem.goal.kind == "target" and not problem.goal.feasible(problem.total_cost, most):
+    evaluator = evaluator_for(problem.instance)
+    most = satisfaction_ceiling(evaluator)
+    # Leasing nothing is within any budget, so only the ceiling can rule a goal out.
+    if not problem.goal.feasible(cost=0.0, satisfaction=most):
+        everything = np.ones(len(problem.stations), bool)
         message = (
             f"the {problem.goal} cannot be met: all {len(everything):,} stations together serve "
             f"{math.floor(1e6 * most) / 1e4:.10g}% of the train demand. Lower it, or offer more stations."

@@ -152,7 +152,7 @@ def _declarations(trials: Trials) -> str:
         first, *others = (trials.run(instance, goal, seed) for seed in range(3))
         if not all(_agree(trials, first, other) for other in others):
             raise Failed("it declares deterministic, but the seed changes its run.")
-    if not declared.uses_alpha and goal.kind == "alpha":
+    if not declared.uses_alpha and goal.alpha is not None:
         first, *others = (trials.run(instance, Goal("alpha", goal.value * times)) for times in (1, 0.01, 100))
         if not all(_agree(trials, first, other) for other in others):
             raise Failed("it declares uses_alpha = False, but α changes its run.")

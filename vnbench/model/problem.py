@@ -49,7 +49,7 @@ class Problem:
 
     @property
     def alpha(self) -> float:
-        return self.goal.value if self.goal.kind == "alpha" else math.nan
+        return math.nan if self.goal.alpha is None else self.goal.alpha
 
     @property
     def stations(self) -> Stations:

@@ -2,14 +2,13 @@
 
 import numpy as np
 
-from vnbench.model import Instance
-from vnbench.slicing.evaluator import evaluator_for
+from vnbench.slicing.evaluator import Evaluator
 
 
-def satisfaction_ceiling(instance: Instance) -> float:
-    """Return the highest satisfaction that any selection reaches.
+def satisfaction_ceiling(evaluator: Evaluator) -> float:
+    """Return the highest satisfaction that any selection reaches on the evaluator's samples.
 
     This assumes that leasing everything serves the most, which holds while stations do not interfere.
     """
-    everything = np.ones(len(instance.stations), dtype=bool)
-    return evaluator_for(instance).satisfaction(everything)
+    everything = np.ones(len(evaluator.instance.stations), dtype=bool)
+    return evaluator.satisfaction(everything)

@@ -11,6 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from vnbench.text import number_text
+
 _LONGEST_REPR = 80
 # An address and the order of a set's members differ from one process to the next.
 _UNSTABLE_REPR = re.compile(r"0x[0-9a-fA-F]{6,}|\d{12,}|[<{]")
@@ -29,7 +31,7 @@ def option_text(value: object) -> OptionText:
     if value is None or isinstance(value, bool):
         return OptionText(str(value).lower())
     if isinstance(value, float):
-        return OptionText(repr(float(value)).removesuffix(".0"))
+        return OptionText(number_text(float(value)))
     if isinstance(value, str | int | Enum):
         return OptionText(str(value))
     return _compound_text(value)

@@ -8,6 +8,7 @@ import numpy as np
 
 from vnbench.execution.supervisor import Job
 from vnbench.model import Goal, Scenario, Selection
+from vnbench.model.sampling_error import standard_error
 from vnbench.slicing.evaluator import Evaluator, evaluator_for
 from vnbench.strategy.meter import Candidate
 from vnbench.strategy.outcome import Outcome
@@ -106,8 +107,9 @@ class Scorer:
         goal = run.goal
         reached = [goal.objective(point["cost"], point["train"], self._total_cost) for point in run.front]
         reached += [] if run.best_seen is None else [run.best_seen]
-        alpha = goal.value if goal.kind == "alpha" else None
-        run = replace(run, alpha=alpha, best_seen=min(reached, default=None), scored_by=scoring_version())
+        run = replace(
+            run, alpha=goal.alpha, best_seen=min(reached, default=None), scored_by=scoring_version()
+        )
         if run.selected is not None:
             selection = np.zeros(len(self._stations), dtype=bool)
             selection[[self._index[name] for name in run.selected]] = True
@@ -121,7 +123,7 @@ class Scorer:
             satisfaction=satisfaction,
             objective=goal.objective(cost, satisfaction, self._total_cost),
             providers=dict(figures.providers),
-            loss=cost + goal.value * (1 - satisfaction) if goal.kind == "alpha" else None,
+            loss=None if goal.alpha is None else goal.measure_of(cost, satisfaction),
             feasible=goal.feasible(cost, satisfaction),
             standard_error=figures.standard_error,
         )
@@ -169,10 +171,8 @@ def _satisfaction(evaluator: Evaluator, selection: Selection) -> float:
 def _figures(evaluator: Evaluator, selection: Selection) -> _Figures:
     evaluator.restart()
     served = evaluator.served(selection)
-    satisfaction, count = min(1.0, math.fsum(served)), len(served)
+    satisfaction = min(1.0, math.fsum(served))
     names = [provider.name for provider in evaluator.instance.providers]
     shares = evaluator.shares(selection).tolist() if len(names) > 1 else [satisfaction]
-    # Satisfaction is a ratio of two sums over the samples, so its error comes from these residuals.
-    residuals = served - satisfaction * evaluator.offered
-    error = math.sqrt(count / (count - 1) * float(residuals @ residuals)) if count > 1 else None
+    error = standard_error(served, evaluator.offered) if len(served) > 1 else None
     return _Figures(satisfaction, dict(zip(names, shares, strict=True)), error)

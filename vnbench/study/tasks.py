@@ -90,7 +90,7 @@ def task_name_of(run: Run) -> str:
 
 def _task_name(grid: RunGrid, instance: str, goal: Goal, seed: int) -> str:
     """Return the digest that identifies a task. Stored folders resume by it, so it must not change."""
-    any_alpha = goal.kind == "alpha" and not grid.setting.declared.uses_alpha
+    any_alpha = goal.alpha is not None and not grid.setting.declared.uses_alpha
     return digest_of(
         grid.variant.label,
         instance,

@@ -8,6 +8,7 @@ from vnbench.report.data import ReportData
 from vnbench.report.draft import ReportFiles, Section
 from vnbench.report.tables import Row, Table, count, number, percent, words
 from vnbench.slicing.ceiling import satisfaction_ceiling
+from vnbench.slicing.evaluator import evaluator_for
 from vnbench.text import counted, markdown
 
 _MOST_NAMED = 3
@@ -32,7 +33,7 @@ def write(data: ReportData, files: ReportFiles) -> Section:
     """Write a row for each scenario and strategy, and findings on those with the most answers."""
 
     def ceiling_of(digest: str) -> float:
-        return satisfaction_ceiling(data.scenario(digest).instance)
+        return satisfaction_ceiling(evaluator_for(data.scenario(digest).instance))
 
     matches = list(equal_cost(data.runs, ceiling_of))
     if not matches:

@@ -1,4 +1,4 @@
-"""The lines of `plugin check`. Each returns what it saw, or raises `Failed` or `Inconclusive`."""
+"""The checks of `plugin check`. Each returns what it saw, or raises `Failed` or `Inconclusive`."""
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
@@ -24,6 +24,8 @@ _TOLERATED_OVERRUN = 0.5
 
 
 class Verdict(NamedTuple):
+    """The result of one check: a line of the command's output."""
+
     check: str
     result: Literal["pass", "FAIL", "skip"]
     detail: str
@@ -31,7 +33,7 @@ class Verdict(NamedTuple):
 
 
 def to_check(target: str, files: Sequence[Path]) -> list[StrategySpec]:
-    """The strategies that `target` names, or all those of the file that it names."""
+    """Return the strategies that `target` names, or all those of the file that it names."""
     if not target.endswith(".py"):
         return parse_strategies(target, Plugins(files))
     plugins = Plugins([*files, target])
@@ -45,19 +47,20 @@ def to_check(target: str, files: Sequence[Path]) -> list[StrategySpec]:
     return found
 
 
-def check(entrant: StrategySpec, supervisor: Supervisor, seconds: float = 10.0) -> Iterator[Verdict]:
-    trials = Trials(entrant, supervisor, seconds)
-    for name, line in _LINES.items():
+def check(spec: StrategySpec, supervisor: Supervisor, seconds: float = 10.0) -> Iterator[Verdict]:
+    """Yield the verdict of each check in turn. `seconds` limits each run."""
+    trials = Trials(spec, supervisor, seconds)
+    for name, run_check in _CHECKS.items():
         try:
-            yield Verdict(name, "pass", line(trials))
+            yield Verdict(name, "pass", run_check(trials))
         except Failed as failure:
             yield Verdict(name, "FAIL", str(failure), failure.traceback)
         except Inconclusive as reason:
             yield Verdict(name, "skip", str(reason))
 
 
-def _goals(trials: Trials, instance: Instance) -> list[Goal]:
-    """An easy question of each kind that the strategy takes."""
+def _easy_goals(trials: Trials, instance: Instance) -> list[Goal]:
+    """Return an easy question of each kind that the strategy takes."""
     total = float(instance.stations.cost.sum())
     goals = Goal("alpha", round(1.5 * total)), Goal("target", 0.5), Goal("budget", round(total / 3, 1))
     if not trials.declared.goals:
@@ -65,8 +68,8 @@ def _goals(trials: Trials, instance: Instance) -> list[Goal]:
     return [goal for goal in goals if goal.kind in trials.declared.goals]
 
 
-def _answers(trials: Trials, instance: Instance, goals: list[Goal]) -> int:
-    """How many of the goals it answered. It may decline some."""
+def _count_answers(trials: Trials, instance: Instance, goals: list[Goal]) -> int:
+    """Return how many of the goals the strategy answers. It may decline some, but not all."""
     answered, declined = [], None
     for goal in goals:
         try:
@@ -78,38 +81,39 @@ def _answers(trials: Trials, instance: Instance, goals: list[Goal]) -> int:
     return len(answered)
 
 
-def _valid_answers(trials: Trials) -> str:
+def _check_valid_answers(trials: Trials) -> str:
     try:
-        count = _answers(trials, SMALL, _goals(trials, SMALL))
+        count = _count_answers(trials, SMALL, _easy_goals(trials, SMALL))
     except Inconclusive as reason:
         raise Failed(f"even on a plain instance, {reason}") from None
     return f"under {count} goal{'s' * (count > 1)}"
 
 
 def _agree(trials: Trials, first: Trial, second: Trial) -> bool:
+    """Return whether two runs have the same answer and, unless they are a solver's, the same count."""
     same = (first.answer == second.answer).all()
     if first.out_of_time or second.out_of_time:
         raise Inconclusive("time ended its runs, and such runs need not repeat")
     return bool(same) and (trials.declared.exact or first.outcome.evaluations == second.outcome.evaluations)
 
 
-def _telling(trials: Trials) -> tuple[Instance, Goal]:
-    """Where runs that differ show it. A solver needs an instance that it can finish."""
+def _sensitive_problem(trials: Trials) -> tuple[Instance, Goal]:
+    """Return a problem on which runs that differ show it. A solver needs one that it can finish."""
     instance = SMALL if trials.declared.exact else LARGE
-    return instance, _goals(trials, instance)[0]
+    return instance, _easy_goals(trials, instance)[0]
 
 
-def _repeats(trials: Trials) -> str:
-    first, _, again = (trials.run(*_telling(trials), seed=seed) for seed in (0, 1, 0))
+def _check_repeats(trials: Trials) -> str:
+    first, _, again = (trials.run(*_sensitive_problem(trials), seed=seed) for seed in (0, 1, 0))
     if not _agree(trials, first, again):
         raise Failed("two runs with seed 0 differ. Draw only from search.rng, and keep nothing between runs.")
     return "the same answer for the same seed"
 
 
-def _evaluation_budget(trials: Trials) -> str:
+def _check_evaluation_budget(trials: Trials) -> str:
     if trials.declared.exact:
         raise Inconclusive("time alone limits an exact strategy")
-    trial = trials.run(*_telling(trials), evaluations=_FEW_EVALUATIONS)
+    trial = trials.run(*_sensitive_problem(trials), evaluations=_FEW_EVALUATIONS)
     leased = trial.answer.sum()
     if trial.out_of_time:
         raise Failed(
@@ -119,35 +123,36 @@ def _evaluation_budget(trials: Trials) -> str:
     return f"{leased} leased after {trial.outcome.evaluations} of {_FEW_EVALUATIONS} evaluations"
 
 
-def _time_limit(trials: Trials) -> str:
+def _check_time_limit(trials: Trials) -> str:
     for _ in range(2):  # a busy machine can delay one run
-        trial = trials.run(LARGE, _goals(trials, LARGE)[0], evaluations=None, seconds=SHORT_SECONDS)
+        trial = trials.run(LARGE, _easy_goals(trials, LARGE)[0], evaluations=None, seconds=SHORT_SECONDS)
         leased, seconds = trial.answer.sum(), trial.outcome.seconds
         if seconds <= SHORT_SECONDS + _TOLERATED_OVERRUN and not trial.outcome.notes.get("late"):
             return f"{leased} leased after {seconds:.2f} of {SHORT_SECONDS} s"
     raise Failed(f"it took {seconds:.2f} s of {SHORT_SECONDS} s. Watch search.seconds_left, and offer early.")
 
 
-def _copes(instance: Instance, trials: Trials) -> str:
-    _answers(trials, instance, _goals(trials, instance))
+def _check_edge_case(instance: Instance, trials: Trials) -> str:
+    _count_answers(trials, instance, _easy_goals(trials, instance))
     return ""
 
 
-def _alpha_zero(trials: Trials) -> str:
+def _check_alpha_zero(trials: Trials) -> str:
     if "alpha" not in trials.declared.goals:
         raise Inconclusive("it does not take the goal alpha")
-    _answers(trials, SMALL, [Goal("alpha", 0)])
+    _count_answers(trials, SMALL, [Goal("alpha", 0)])
     return ""
 
 
-def _declarations(trials: Trials) -> str:
-    declared, (instance, goal) = trials.declared, _telling(trials)
-    plain = [(SMALL, each) for each in _goals(trials, SMALL)]
+def _check_declarations(trials: Trials) -> str:
+    declared = trials.declared
+    instance, goal = _sensitive_problem(trials)
+    plain = [(SMALL, each) for each in _easy_goals(trials, SMALL)]
     for trial in trials.made:
         if (trial.problem.instance, trial.problem.goal) in plain:
-            _keeps_goal(trial)
+            _require_goal_met(trial)
             if declared.exact:
-                _is_exact(trial)
+                _require_optimum(trial)
     if declared.deterministic:
         first, *others = (trials.run(instance, goal, seed) for seed in range(3))
         if not all(_agree(trials, first, other) for other in others):
@@ -159,7 +164,7 @@ def _declarations(trials: Trials) -> str:
     return declared_in_words(declared)
 
 
-def _keeps_goal(trial: Trial) -> None:
+def _require_goal_met(trial: Trial) -> None:
     goal = trial.problem.goal
     if trial.ending.status == "unsupported":
         raise Failed(f"it declares the goal {goal.kind}, but declines it: {trial.ending.message}")
@@ -167,8 +172,9 @@ def _keeps_goal(trial: Trial) -> None:
         raise Failed(f"it declares the goal {goal.kind}, but its answer misses an easy {goal}.")
 
 
-def _is_exact(trial: Trial) -> None:
-    reached, optimum = trial.problem.objective(*trial.figures), trial.best_known
+def _require_optimum(trial: Trial) -> None:
+    reached = trial.problem.objective(*trial.figures)
+    optimum = trial.best_known
     if trial.problem.goal.refutes(optimum, reached):
         raise Failed(
             f"it declares exact, but {trial} it reached {reached:.6g}. The optimum is {optimum:.6g}."
@@ -177,7 +183,7 @@ def _is_exact(trial: Trial) -> None:
         raise Failed(f"it declares exact, but {trial} it neither finished nor proved a bound.")
 
 
-def _bounds(trials: Trials) -> str:
+def _check_bounds(trials: Trials) -> str:
     claims = [(trial, trial.outcome.bound) for trial in trials.made if trial.outcome.bound is not None]
     if not claims:
         raise Inconclusive("it claims none")
@@ -189,18 +195,18 @@ def _bounds(trials: Trials) -> str:
 
 
 # The last two judge the runs that the others made.
-_LINES: dict[str, Callable[[Trials], str]] = {
-    "valid answers": _valid_answers,
-    "repeats": _repeats,
-    "evaluation budget": _evaluation_budget,
-    "time limit": _time_limit,
-    "one station": partial(_copes, specimen(4, 1)),
-    "nothing in range": partial(_copes, specimen(5, reach=1e-6)),
-    "a free station": partial(_copes, specimen(6, free=True)),
-    "alpha = 0": _alpha_zero,
-    "several providers": partial(_copes, WEIGHTED),
-    "graded links": partial(_copes, specimen(7, 7, graded=True)),
-    "a link table": partial(_copes, as_link_table(SMALL)),
-    "declarations": _declarations,
-    "bounds": _bounds,
+_CHECKS: dict[str, Callable[[Trials], str]] = {
+    "valid answers": _check_valid_answers,
+    "repeats": _check_repeats,
+    "evaluation budget": _check_evaluation_budget,
+    "time limit": _check_time_limit,
+    "one station": partial(_check_edge_case, specimen(4, 1)),
+    "nothing in range": partial(_check_edge_case, specimen(5, reach=1e-6)),
+    "a free station": partial(_check_edge_case, specimen(6, free=True)),
+    "alpha = 0": _check_alpha_zero,
+    "several providers": partial(_check_edge_case, WEIGHTED),
+    "graded links": partial(_check_edge_case, specimen(7, 7, graded=True)),
+    "a link table": partial(_check_edge_case, as_link_table(SMALL)),
+    "declarations": _check_declarations,
+    "bounds": _check_bounds,
 }

@@ -1,4 +1,4 @@
-"""A new plugin package, from the templates."""
+"""`plugin new`: writing a plugin package from the templates."""
 
 import importlib.util
 import keyword
@@ -12,7 +12,8 @@ from vnbench.errors import InputError
 from vnbench.hooks import Plugins
 
 _NAME = re.compile(r"[A-Za-z][A-Za-z0-9]*([-_][A-Za-z0-9]+)*")
-_LONGEST = 40
+_LONGEST_NAME = 40
+# Where each template goes in the new package.
 _FILES = {
     "pyproject.txt": "pyproject.toml",
     "readme.txt": "README.md",
@@ -22,34 +23,36 @@ _FILES = {
 
 
 def scaffold(name: str, parent: Path) -> Path:
-    """Writes the package into a new folder, `parent / name`."""
-    if not _NAME.fullmatch(name) or len(name) > _LONGEST:
+    """Write a plugin package into a new folder, `parent / name`, and return that."""
+    if not _NAME.fullmatch(name) or len(name) > _LONGEST_NAME:
         raise InputError(
-            f"{name!r} cannot name a plugin. Use up to {_LONGEST} letters, digits and single hyphens, "
+            f"{name!r} cannot name a plugin. Use up to {_LONGEST_NAME} letters, digits and single hyphens, "
             "starting with a letter, as in tabu-search."
         )
-    folder, words = parent / name, re.split("[-_]", name)
-    module = "_".join(["vnbench", *words]).lower()
+    folder = parent / name
+    values = _template_values(name)
     if folder.exists() or folder.is_symlink():
         raise InputError(f"{folder} exists, and is never overwritten. Move it, or choose another name.")
-    if name in Plugins().strategies or importlib.util.find_spec(module):
+    if name in Plugins().strategies or importlib.util.find_spec(values["module"]):
         raise InputError(f"the name '{name}' is taken by an installed plugin. Choose another.")
-    cls = "".join(word.capitalize() for word in words)
-    values = {
-        "name": name,
-        "module": module,
-        "distribution": module.replace("_", "-"),
-        "cls": f"{cls}Strategy" if keyword.iskeyword(cls) or cls == "Annotated" else cls,
-    }
     try:
         folder.mkdir()
-        _fill(folder, values)
+        _write_files(folder, values)
     except OSError as error:
         raise InputError(f"cannot write {folder}: {error.strerror}. Try in another folder.") from None
     return folder
 
 
-def _fill(folder: Path, values: dict[str, str]) -> None:
+def _template_values(name: str) -> dict[str, str]:
+    words = re.split("[-_]", name)
+    module = "_".join(["vnbench", *words]).lower()
+    cls = "".join(word.capitalize() for word in words)
+    if keyword.iskeyword(cls) or cls == "Annotated":  # the template imports that name
+        cls += "Strategy"
+    return {"name": name, "module": module, "distribution": module.replace("_", "-"), "cls": cls}
+
+
+def _write_files(folder: Path, values: dict[str, str]) -> None:
     try:
         for template, place in _FILES.items():
             text = (files(__package__) / "template" / template).read_text(encoding="utf-8")

@@ -7,9 +7,9 @@ from scipy.sparse import csr_array
 
 from vnbench.model import Field, Instance, Provider, Sample, Stations
 
-_SIDE = 1000.0
-_PIXELS = 10
-_DEMAND = 1e9
+_SIDE = 1000.0  # metres
+_PIXELS = 10  # along a side
+_DEMAND = 1e9  # bit/s in all
 
 
 def specimen(
@@ -21,15 +21,21 @@ def specimen(
     free: bool = False,
     graded: bool = False,
 ) -> Instance:
-    """Mixed stations on a square kilometre. `reach` scales their ranges."""
+    """Draw an instance of mixed stations on a square kilometre.
+
+    There is a provider for each of `weights`. `reach` scales the ranges, `free` makes the first station cost
+    nothing, and `graded` lets a link's quality fall with distance.
+    """
     rng = np.random.default_rng(seed)
     x, y = rng.uniform(0, _SIDE, (2, stations))
     size = rng.choice([0.5, 0.75, 1.0], stations)
     cost = (size * rng.uniform(0.8, 1.2, stations)).round(2)
-    cost[0] *= not free
+    if free:
+        cost[0] = 0
     capacity = size * _DEMAND * 3 / max(stations, 6)
     ranges = reach * size * _SIDE * 2 / np.sqrt(max(stations, 8))
-    sites = Stations(np.array([f"s{s + 1}" for s in range(stations)]), x, y, cost, capacity, ranges)
+    ids = np.array([f"s{number + 1}" for number in range(stations)])
+    sites = Stations(ids, x, y, cost, capacity, ranges)
     samples = tuple(_sample(rng, sites, len(weights), graded) for _ in range(3))
     field = Field(np.full((_PIXELS, _PIXELS), _DEMAND / _PIXELS**2 / len(weights)), 0.0, 0.0, _SIDE / _PIXELS)
     providers = tuple(Provider(f"p{p + 1}", weight, field) for p, weight in enumerate(weights))
@@ -37,7 +43,7 @@ def specimen(
 
 
 def as_link_table(instance: Instance) -> Instance:
-    """The same links, without positions, ranges or fields."""
+    """Return the same links, without positions, ranges or fields."""
     unknown = np.full(len(instance.stations), np.nan)
     nowhere = np.full(len(instance.samples[0].demand), np.nan)
     return Instance(

@@ -20,6 +20,8 @@ _MOST_TO_ENUMERATE = 8
 
 
 class Failed(Exception):
+    """The strategy fails a check, for the reason given."""
+
     def __init__(self, reason: str, traceback: str | None = None) -> None:
         super().__init__(reason)
         self.traceback = traceback
@@ -31,6 +33,8 @@ class Inconclusive(Exception):
 
 @dataclass(frozen=True)
 class Trial:
+    """One run of the strategy under test."""
+
     problem: Problem
     outcome: Outcome
     ending: Ending
@@ -41,11 +45,12 @@ class Trial:
 
     @property
     def out_of_time(self) -> bool:
+        """Whether it was time that ended the run, or nearly so."""
         return self.outcome.seconds >= 0.9 * self.outcome.time_limit
 
     @property
     def answer(self) -> Selection:
-        """Raises the verdict on a run that has none."""
+        """The run's answer. Without one, this raises `Failed` or `Inconclusive`."""
         if self.ending.status == "unsupported":
             raise Inconclusive(f"it declines: {self.ending.message}")
         if self.ending.status == "killed":
@@ -77,9 +82,11 @@ class Trial:
 class Trials:
     """Runs one strategy, and remembers every run."""
 
-    def __init__(self, entrant: StrategySpec, supervisor: Supervisor, seconds: float) -> None:
-        self._strategy = entrant.build(entrant.options)
-        self._file, self._supervisor, self._seconds = entrant.offered.file, supervisor, seconds
+    def __init__(self, spec: StrategySpec, supervisor: Supervisor, seconds: float) -> None:
+        self._strategy = spec.build(spec.options)
+        self._file = spec.offered.file
+        self._supervisor = supervisor
+        self._seconds = seconds
         self.declared = Declarations.of(self._strategy)
         self.made: list[Trial] = []
 
@@ -91,10 +98,12 @@ class Trials:
         evaluations: int | None = EVALUATIONS,
         seconds: float | None = None,
     ) -> Trial:
+        """Make one supervised run."""
         limits = Limits(seconds or self._seconds, evaluations)
         outcome = self._supervisor.run(Job(self._strategy, goal, seed, limits, file=self._file), instance)
         assert outcome.ending is not None
-        self.made.append(trial := Trial(Problem(instance, goal), outcome, outcome.ending))
+        trial = Trial(Problem(instance, goal), outcome, outcome.ending)
+        self.made.append(trial)
         if trial.out_of_time and seconds is None:
             self._seconds = SHORT_SECONDS  # it would use up every later limit too
         return trial
@@ -102,6 +111,7 @@ class Trials:
 
 @lru_cache(maxsize=16)
 def _all_figures(instance: Instance) -> list[tuple[float, float]]:
+    """Return the cost and satisfaction of every selection."""
     evaluator = evaluator_for(instance)
     selections = np.array(list(itertools.product([False, True], repeat=len(instance.stations))))
     return [(instance.stations.cost_of(z), evaluator.satisfaction(z)) for z in selections]

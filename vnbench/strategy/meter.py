@@ -12,26 +12,31 @@ from vnbench.errors import BudgetSpent
 from vnbench.model import Problem, Selection
 from vnbench.strategy.sharing import AccessGuard
 
+# How often a run that finds nothing new still reports its count.
 TICK_SECONDS = 0.25
 
 
 @dataclass(frozen=True)
 class Limits:
+    """A run's budget. Without `evaluations`, only time limits it."""
+
     seconds: float
     evaluations: int | None = None
 
 
 class Candidate(NamedTuple):
-    """A selection as packed bits, with its train satisfaction if that is already known."""
+    """A selection as packed bits, with the train satisfaction that its run claims, if any."""
 
     bits: bytes
     satisfaction: float | None = None
 
     @classmethod
     def of(cls, selection: Selection, satisfaction: float | None = None) -> "Candidate":
+        """Pack a selection."""
         return cls(np.packbits(selection).tobytes(), satisfaction)
 
     def selection(self, stations: int) -> Selection:
+        """Unpack the selection, given the number of stations."""
         return np.unpackbits(np.frombuffer(self.bits, np.uint8), count=stations).astype(bool)
 
 
@@ -39,7 +44,18 @@ EventKind = Literal["start", "tick", "best", "offer", "front", "bound", "note", 
 
 
 class Event(NamedTuple):
-    """Sent as it happens, so that a run that is killed has already said what it found."""
+    """One thing that happened in a run. It is sent at once, so a run that is killed has already reported.
+
+    | kind | content |
+    |---|---|
+    | start, tick | nothing |
+    | best | the best `Candidate` evaluated so far, and its claimed objective |
+    | offer | a `Candidate` |
+    | front | a list of them |
+    | bound | a number |
+    | note | a dict |
+    | end | an `Ending` |
+    """
 
     kind: EventKind
     seconds: float

@@ -2,10 +2,11 @@
 
 import math
 from dataclasses import dataclass, field
-from typing import Any, Literal, NamedTuple
+from typing import Literal, NamedTuple
 
 from vnbench.strategy.meter import Candidate, Event
 
+# An answer or a bound that comes this long after the time limit is still in time.
 SLACK_SECONDS = 0.1
 # Steps closer in time than this ratio are merged, so a trace stays short however often a strategy reports.
 _TRACE_RESOLUTION = 1.15
@@ -14,6 +15,8 @@ Ended = Literal["finished", "budget", "killed", "error", "unsupported"]
 
 
 class Ending(NamedTuple):
+    """How a run stopped: the content of its "end" event."""
+
     status: Ended
     returned: Candidate | None = None
     message: str | None = None
@@ -23,7 +26,10 @@ class Ending(NamedTuple):
 
 @dataclass
 class Outcome:
-    """Pass `hear` as the listener. A supervisor that stops a run sends the "end" event itself."""
+    """The state of a run, as its events have told it so far.
+
+    Pass `hear` as the listener. A supervisor that stops a run sends the "end" event itself.
+    """
 
     time_limit: float
     ending: Ending | None = None
@@ -33,20 +39,23 @@ class Outcome:
     answers: list[Event] = field(default_factory=list)
     bounds: list[Event] = field(default_factory=list)
     front: list[Candidate] = field(default_factory=list)
-    notes: dict[str, Any] = field(default_factory=dict)
+    notes: dict[str, object] = field(default_factory=dict)
     # The best selection that the run evaluated, answer or not, and the objective that it claims for it.
     best: Candidate | None = None
     best_seen: float = math.inf
 
     @property
     def answer(self) -> Candidate | None:
+        """The return in time, else the last offer, else the best evaluated, else a late return."""
         return self.answers[-1].content if self.answers else None
 
     @property
     def bound(self) -> float | None:
+        """The last bound that was claimed in time."""
         return self.bounds[-1].content if self.bounds else None
 
     def hear(self, event: Event) -> None:
+        """Take in the run's next event."""
         self.seconds, self.evaluations = event.seconds, event.evaluations
         in_time = event.seconds <= self.time_limit + SLACK_SECONDS
         if event.kind == "end":
@@ -55,7 +64,8 @@ class Outcome:
             self.notes.update(event.content)
         elif event.kind == "best":
             self.best, self.best_seen = event.content
-            if in_time and not (self.answers and self.answers[-1].kind == "offer"):
+            has_offered = bool(self.answers) and self.answers[-1].kind == "offer"
+            if in_time and not has_offered:
                 _append(self.answers, event._replace(content=self.best))
         elif event.kind == "offer" and in_time:
             _append(self.answers, event)
@@ -73,12 +83,13 @@ class Outcome:
                 self.answers.append(event._replace(kind="offer", content=ending.returned))
             if not in_time:
                 self.notes["late"] = True
-        self.ending = (
-            ending._replace(status="budget") if ending.status == "finished" and not in_time else ending
-        )
+        if ending.status == "finished" and not in_time:
+            ending = ending._replace(status="budget")
+        self.ending = ending
 
 
 def _append(steps: list[Event], step: Event) -> None:
+    """Add a step to a trace, in place of the last one if they are close in time."""
     if len(steps) >= 2 and step.seconds < _TRACE_RESOLUTION * steps[-2].seconds:
         steps.pop()
     steps.append(step)

@@ -14,20 +14,45 @@ if TYPE_CHECKING:
 
 
 class SelectionStrategy(Protocol):
-    """A way to choose stations. Its dataclass fields are its options.
+    """A way to choose stations: any class with a `name` and a method `select`.
 
-    It may also declare `deterministic`, `uses_alpha`, `exact` and `goals`, and have a method
-    `warm_up()` that imports and compiles before the clock starts.
+    Its dataclass fields are its options. It may also have these, as attributes or properties:
+
+    | name | default | meaning |
+    |---|---|---|
+    | `goals` | `("alpha",)` | the goals that it takes, of `alpha`, `target` and `budget` |
+    | `deterministic` | `False` | if true, it runs once and not once a seed |
+    | `uses_alpha` | `True` | if false, it runs once for all α and is scored at each |
+    | `exact` | `False` | if true, it is a solver, and only time limits it |
+
+    A method `warm_up(self)`, if it has one, is called before the clock starts. Import and compile there.
     """
 
     @property
-    def name(self) -> str: ...
+    def name(self) -> str:
+        """The name that `--strategies` takes, and that reports show."""
 
-    def select(self, problem: ProblemInstance, search: Search) -> Selection | None: ...
+    def select(self, problem: ProblemInstance, search: Search) -> Selection | None:
+        """Choose the stations to lease.
+
+        Args:
+            problem: The stations, the train samples and the goal.
+            search: This run's random numbers, budget and evaluator.
+
+        Returns:
+            One true or false for each station. With None, the last offer is the answer, or else the best
+                selection that was evaluated; with neither, the run ends as `error`.
+
+        Raises:
+            BudgetSpent: Let it pass. The run ends normally, with the answer that None would give.
+            Unsupported: Raise it to decline the problem.
+        """
 
 
 @dataclass(frozen=True)
 class Declarations:
+    """What a strategy says of itself, with the defaults filled in. `SelectionStrategy` explains each."""
+
     deterministic: bool
     uses_alpha: bool
     exact: bool
@@ -35,6 +60,7 @@ class Declarations:
 
     @classmethod
     def of(cls, strategy: SelectionStrategy) -> Declarations:
+        """Read a strategy's declarations, or raise InputError if it names an unknown goal."""
         goals = getattr(strategy, "goals", "alpha")
         goals = (goals,) if isinstance(goals, str) else tuple(goals)
         for goal in goals:

@@ -1,4 +1,4 @@
-"""Which claimed bounds stand, given all that any run reached."""
+"""Checking the bounds that runs claim against the selections that any run found."""
 
 import logging
 import math
@@ -12,8 +12,11 @@ from vnbench.study.record import Run, Status
 log = logging.getLogger("vnbench")
 
 
-class Evidence:
-    """The lowest train objective that has been reached on each instance and goal."""
+class BoundChecker:
+    """Keeps the lowest train objective reached on each instance and goal, and drops bounds above it.
+
+    Only figures that the caller worked out count. Add every run before checking any.
+    """
 
     def __init__(self, runs: Iterable[Run] = ()) -> None:
         self._lowest: dict[tuple[str, Goal], float] = {}
@@ -22,41 +25,60 @@ class Evidence:
             self.add(run)
 
     def add(self, run: Run) -> None:
-        reached = [self._lowest.get((run.instance, run.goal), math.inf)]
-        reached += [run.train.objective] if run.train else []
-        if run.scored_by and run.best_seen is not None:
-            reached.append(run.best_seen)
-        if not run.scored_by:
-            # Its `best_seen` came unchecked from the strategy's process, but the caller scored its front.
-            figures = [(point["cost"], point["train"]) for point in run.front]
-            reached += [run.goal.objective(*each, 1.0) for each in figures if run.goal.feasible(*each)]
-        self._lowest[run.instance, run.goal] = min(reached)
+        """Take the objectives that a run reached into account."""
+        problem = run.instance, run.goal
+        self._lowest[problem] = min([self._lowest.get(problem, math.inf), *_objectives_reached(run)])
 
-    def settled(self, run: Run) -> Run:
-        """The run with the `bound` and `status` that the evidence allows."""
-        bound, lowest = run.claimed_bound, self._lowest[run.instance, run.goal]
-        status: Status = run.ended
-        if bound is not None and lowest < math.inf and run.goal.refutes(lowest, bound):
-            self._refuted[run.label, run.scenario] += 1
-            bound = None
-        if bound is not None:
-            bound = min(bound, lowest)
-            answered = run.train is not None and run.train.feasible and not run.failed
-            if run.train and answered and run.goal.gap(run.train.objective, bound) <= OPTIMAL_GAP:
-                status = "optimal"
-        return run if (bound, status) == (run.bound, run.status) else replace(run, bound=bound, status=status)
+    def checked(self, run: Run) -> Run:
+        """Return the run with the `bound` and `status` that all runs together allow."""
+        bound = self._standing_bound(run)
+        status: Status = "optimal" if _proves_optimal(run, bound) else run.ended
+        if (bound, status) == (run.bound, run.status):
+            return run
+        return replace(run, bound=bound, status=status)
 
     def warn(self) -> None:
+        """Log a warning for each strategy and scenario whose bounds `checked` has dropped."""
         for (label, scenario), count in self._refuted.items():
             log.warning(
-                "%s claimed a false bound on %s in %d %s: a selection scores below it. The bound is dropped.",
-                *(label, scenario, count, "run" if count == 1 else "runs"),
+                "%s claimed a false bound on %s in %s: a selection scores below it. The bound is dropped.",
+                label,
+                scenario,
+                "1 run" if count == 1 else f"{count} runs",
             )
 
+    def _standing_bound(self, run: Run) -> float | None:
+        if run.claimed_bound is None:
+            return None
+        lowest = self._lowest[run.instance, run.goal]
+        if lowest < math.inf and run.goal.refutes(lowest, run.claimed_bound):
+            self._refuted[run.label, run.scenario] += 1
+            return None
+        return min(run.claimed_bound, lowest)  # it may lie above by rounding
 
-def settle(runs: Iterable[Run]) -> list[Run]:
+
+def check_bounds(runs: Iterable[Run]) -> list[Run]:
+    """Return the runs without the bounds that any of them refutes, and warn of those."""
     runs = list(runs)
-    evidence = Evidence(runs)
-    settled = [evidence.settled(run) for run in runs]
-    evidence.warn()
-    return settled
+    checker = BoundChecker(runs)
+    checked = [checker.checked(run) for run in runs]
+    checker.warn()
+    return checked
+
+
+def _objectives_reached(run: Run) -> list[float]:
+    reached = [run.train.objective] if run.train else []
+    if not run.scored_by:
+        # Its `best_seen` came unchecked from the strategy's process, but the caller scored its front.
+        for point in run.front:
+            if run.goal.feasible(point["cost"], point["train"]):  # and so the total cost plays no part
+                reached.append(run.goal.objective(point["cost"], point["train"], total_cost=1.0))
+    elif run.best_seen is not None:
+        reached.append(run.best_seen)
+    return reached
+
+
+def _proves_optimal(run: Run, bound: float | None) -> bool:
+    if bound is None or run.failed or run.train is None or not run.train.feasible:
+        return False
+    return run.goal.gap(run.train.objective, bound) <= OPTIMAL_GAP

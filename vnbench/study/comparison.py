@@ -1,9 +1,9 @@
-"""What a study gives back to its caller."""
+"""`Comparison`: what `compare` returns."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import overload
 
 from vnbench.study.display import Summary
 from vnbench.study.folder import FORMAT
@@ -15,7 +15,13 @@ _MOST_CONTESTS_SHOWN = 10
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Comparison(Sequence[Run]):
-    """The `runs` that were asked for. `results` has all that the folder holds."""
+    """The runs that a call of `compare` asked for, as a sequence. A prompt or a notebook shows their ranking.
+
+    Attributes:
+        runs: Those runs, whether they were made now or found in the folder.
+        results: All that the folder holds, which may be more.
+        report: The path of `report.md`, or None if no report was written.
+    """
 
     runs: list[Run]
     results: Results
@@ -25,16 +31,27 @@ class Comparison(Sequence[Run]):
 
     @property
     def folder(self) -> Path:
+        """The result folder. Give it as `out` to resume or extend the comparison."""
         return self.results.folder
 
     @property
     def failed(self) -> bool:
+        """Whether any of the runs ended as `error` or `killed`."""
         return any(run.failed for run in self.runs)
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> dict[str, object]:
+        """Convert the comparison to values that JSON can hold.
+
+        Returns:
+            What `compare --json` prints: `format`, `folder` and `runs`.
+        """
         return {"format": FORMAT, "folder": str(self.folder), "runs": [run.to_dict() for run in self.runs]}
 
-    def __getitem__(self, index: Any) -> Any:
+    @overload
+    def __getitem__(self, index: int) -> Run: ...
+    @overload
+    def __getitem__(self, index: slice) -> list[Run]: ...
+    def __getitem__(self, index: int | slice) -> Run | list[Run]:
         return self.runs[index]
 
     def __len__(self) -> int:

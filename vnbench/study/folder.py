@@ -16,12 +16,27 @@ RUNS = "runs.jsonl"
 TRACES = "traces.jsonl"
 INSTANCES = "instances"
 
+# What every manifest of format 1 has.
+_REQUIRED_KEYS = (
+    "format",
+    "title",
+    "commands",
+    "scenarios",
+    "strategies",
+    "grids",
+    "recipes",
+    "environments",
+)
+
 log = logging.getLogger("vnbench")
 
 
 @dataclass
 class Manifest:
-    """What was asked for, and so which records are current."""
+    """The content of `study.json`: what was asked for, and so which records are current.
+
+    The field names are stored. A new one needs a default, which folders that lack it then get.
+    """
 
     format: int = FORMAT
     title: str | None = None
@@ -41,6 +56,7 @@ class Manifest:
 
 
 def read_manifest(folder: Path) -> Manifest:
+    """Read a folder's `study.json`, or raise InputError."""
     path = folder / MANIFEST
     try:
         content = json.loads(path.read_bytes())
@@ -49,8 +65,8 @@ def read_manifest(folder: Path) -> Manifest:
                 f"{folder} is in format {content['format']}, and this vnbench reads up to format {FORMAT}. "
                 "Upgrade vnbench."
             )
-        content.setdefault("reruns", {})  # the first folders of format 1 have none
-        return Manifest(**{member.name: content[member.name] for member in fields(Manifest)})
+        present = [member.name for member in fields(Manifest) if member.name in content]
+        return Manifest(**{key: content[key] for key in (*_REQUIRED_KEYS, *present)})
     except InputError:
         raise
     except (FileNotFoundError, NotADirectoryError):
@@ -66,13 +82,14 @@ def read_manifest(folder: Path) -> Manifest:
 
 
 def instance_path(folder: Path, digest: str) -> Path:
+    """Return where an instance is stored. The digest comes from a file, so it must not lead elsewhere."""
     if not (digest.isascii() and digest.isalnum()):
         raise InputError(f"{folder}: '{digest}' is no instance's digest. Restore the folder from a copy.")
     return folder / INSTANCES / f"{digest}.npz"
 
 
 def lines(path: Path) -> Iterator[tuple[int, bytes]]:
-    """Each line with its offset. A file that does not exist has none."""
+    """Yield each line with its offset. A file that does not exist has none."""
     offset = 0
     try:
         with path.open("rb") as file:
@@ -85,22 +102,24 @@ def lines(path: Path) -> Iterator[tuple[int, bytes]]:
         raise InputError(f"{path}: {error.strerror}. Check its permissions.") from None
 
 
-def line_at(path: Path, offset: int) -> Any:
+def line_at(path: Path, offset: int) -> dict[str, Any]:
+    """Return the JSON object on the line that starts at `offset`."""
     with path.open("rb") as file:
         file.seek(offset)
         return json.loads(file.readline())
 
 
 def read_records(folder: Path) -> Iterator[tuple[int, Run]]:
-    """Every attempt on record, with its offset."""
+    """Yield every attempt on record, with its offset. Damaged lines are left out, with a warning."""
     damaged = []
     for number, (offset, line) in enumerate(lines(folder / RUNS), 1):
         try:
             run = Run.from_dict(json.loads(line))
         except (ValueError, KeyError, TypeError, AttributeError):
-            damaged += [number] if line.strip() else []
+            if line.strip():
+                damaged.append(number)
         else:
             yield offset, run
     if damaged:
-        more = f", as are {len(damaged) - 1} more" if damaged[1:] else ""
+        more = f", as are {len(damaged) - 1} more" if len(damaged) > 1 else ""
         log.warning("%s: line %d is torn or damaged and is left out%s.", folder / RUNS, damaged[0], more)

@@ -18,7 +18,7 @@ _COMMON_NAMES = {"root", "user", "admin", "test", "demo", "node", "host", "worke
 
 
 def scrubbed(value: Any) -> Any:
-    """A value as JSON can hold it, with each absolute path cut down to its last part."""
+    """Return a value as JSON can hold it, with each absolute path cut down to its last part."""
     if isinstance(value, Enum):
         return scrubbed(value.value)
     if value is None or isinstance(value, int) or (isinstance(value, float) and math.isfinite(value)):
@@ -33,7 +33,7 @@ def scrubbed(value: Any) -> Any:
 
 
 def anonymous(value: Any) -> Any:
-    """Scrubs what a strategy wrote, which may also name this machine or its user."""
+    """Scrub what a strategy wrote, which may also name this machine or its user."""
     if isinstance(value, dict):
         return {without_paths(key): anonymous(member) for key, member in value.items()}
     if isinstance(value, list):
@@ -46,11 +46,14 @@ def anonymous(value: Any) -> Any:
 
 
 def without_paths(text: str) -> str:
-    return _BARE_PATH.sub("…/", _QUOTED_PATH.sub("…/", text)) if "/" in text else text
+    """Cut each absolute path in a text down to its last part."""
+    if "/" not in text:
+        return text
+    return _BARE_PATH.sub("…/", _QUOTED_PATH.sub("…/", text))
 
 
 def shown_path(path: str | Path) -> str:
-    """A path from the working directory if it lies below it, and else the file's name alone."""
+    """Return a path from the working directory if it lies below it, and else the file's name alone."""
     if not Path(path).is_absolute() and ".." not in Path(path).parts:
         return str(path)
     resolved, here = Path(path).resolve(), Path.cwd()
@@ -60,6 +63,7 @@ def shown_path(path: str | Path) -> str:
 
 @functools.cache
 def _names() -> list[tuple[re.Pattern[str], str]]:
+    """Return patterns for the names of this host and user, each with the word that replaces it."""
     host = socket.gethostname()
     names = {host: "<host>", host.partition(".")[0]: "<host>"}
     with contextlib.suppress(OSError, KeyError):

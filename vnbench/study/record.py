@@ -1,7 +1,8 @@
 """The record of one run: a line of `runs.jsonl`, and an entry of `compare --json`."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
-from typing import Any, Literal
+from typing import Any, Literal, TypedDict
 
 from vnbench.model import Goal
 from vnbench.strategy.outcome import Ended
@@ -13,22 +14,81 @@ FAILURES = ("killed", "error")
 
 @dataclass(frozen=True, slots=True)
 class Score:
-    """A selection's figures on the train or the test samples."""
+    """A selection's figures on the train or the test samples.
+
+    Attributes:
+        satisfaction: The weighted demand served ÷ offered, from 0 to 1.
+        objective: The number that strategies minimise under the goal.
+        providers: The share of each provider's demand that is served, by name.
+        loss: cost + α · (1 − satisfaction). None under a target or a budget.
+        feasible: Whether the selection meets the goal on these samples.
+        standard_error: That of satisfaction, over the samples. None with one sample.
+    """
 
     satisfaction: float
     objective: float
     providers: dict[str, float]
-    loss: float | None  # None under a target or a budget
+    loss: float | None
     feasible: bool
-    standard_error: float | None  # of satisfaction, over the samples; None with one sample
+    standard_error: float | None
+
+
+class FrontPoint(TypedDict):
+    """One trade-off on a run's front: station ids, their cost, and the train and test satisfaction."""
+
+    selected: list[str]
+    cost: float
+    train: float
+    test: float | None
 
 
 @dataclass(frozen=True, slots=True, kw_only=True, repr=False)
 class Run:
-    scenario: str  # with any swept keys, as in "thesis-case1[seed=2]"
+    """The record of one strategy's run on one scenario, goal and seed. vnbench works out every score itself.
+
+    Attributes:
+        scenario: The scenario's name with any swept keys, as in `thesis-case1[seed=2]`.
+        alpha: The price of full satisfaction. None under a target or a budget.
+        strategy: The strategy's name.
+        options: The options that the user or the scenario gave.
+        seed: The seed of the run's random numbers.
+        status: `optimal`, `finished`, `budget`, `killed`, `error` or `unsupported`.
+        message: Why the run failed or was declined, or another remark on how it ended.
+        selected: The ids of the stations to lease. None with no answer; an empty list leases nothing.
+        cost: The cost of those stations. None with no answer.
+        train: The answer's figures on the train samples. None with no answer.
+        test: Its figures on the test samples. None with no answer or no test samples.
+        bound: A lower bound on the train objective that the strategy proved and no run refuted.
+        seconds: The time on the run's clock, without imports, warm-up and scoring.
+        cpu_seconds: The processor time over the same span.
+        evaluations: The evaluations that the run counted.
+        notes: What the strategy gave to `Search.note`.
+        goal: What the run was asked to optimise.
+        label: The strategy with the options that the user gave, as in `ga[beta=0.7]`.
+        deterministic: Whether the strategy declares that the seed makes no difference.
+        time_limit: The limit in seconds.
+        max_evals: The limit on evaluations, if there was one.
+        front: The trade-offs given to `Search.offer_front`, by rising cost. Each has `selected`, `cost`, and
+            the satisfaction on `train` and on `test`.
+        ended: The status before any bound is considered, so never `optimal`.
+        claimed_bound: The last bound that the strategy gave in time, true or not.
+        best_seen: The train objective of the best selection that the run evaluated or put on its front.
+        key: The run's identity, which its attempts share.
+        attempt: The number of this attempt, from 1.
+        execution: Names the call of the strategy, and its trace. A run that is scored at several α has one.
+        instance: The digest of the instance and its test samples.
+        code: The digest of the strategy's code.
+        setting: The digest of that code with the value of every option.
+        environment: Names the versions and the processor, which `study.json` lists.
+        scored_by: vnbench's version with a digest of its scoring code. Empty in records of version 0.1.0,
+            whose `best_seen` is the strategy's unchecked claim.
+    """
+
+    # The names are stored, and their order is that of a record's keys. A new field needs a default.
+    scenario: str
     alpha: float | None
     strategy: str
-    options: dict[str, Any]  # those given by the user or the scenario
+    options: dict[str, object]
     seed: int
     status: Status
     message: str | None = None
@@ -40,58 +100,80 @@ class Run:
     seconds: float = 0.0
     cpu_seconds: float = 0.0
     evaluations: int = 0
-    notes: dict[str, Any] = field(default_factory=dict)
+    notes: dict[str, object] = field(default_factory=dict)
 
     goal: Goal
-    label: str  # the strategy with the options that the user gave, as in "ga[beta=0.7]"
+    label: str
     deterministic: bool = False
     time_limit: float
     max_evals: int | None = None
-    # Each has "selected", "cost", and the satisfaction on "train" and on "test".
-    front: list[dict[str, Any]] = field(default_factory=list)
+    front: list[FrontPoint] = field(default_factory=list)
 
     # `status` and `bound` are worked out from these three, over all runs on the same instance and goal.
     ended: Ended
     claimed_bound: float | None = None
     best_seen: float | None = None
 
-    key: str  # the run's identity; its attempts share it
+    key: str
     attempt: int = 1
-    execution: str  # names the trace; records of one run that was scored at several α share it
-    instance: str  # the digest of the instance and its test samples
-    code: str  # the digest of the strategy's code
-    setting: str = ""  # the digest of that code with the value of every option
-    environment: str  # names the versions and the processor
-    scored_by: str = ""  # vnbench's version and a digest of its scoring code; empty in older records
+    execution: str
+    instance: str
+    code: str
+    setting: str = ""
+    environment: str
+    scored_by: str = ""
 
     @property
     def failed(self) -> bool:
+        """Whether the run ended as `error` or `killed`."""
         return self.ended in FAILURES
 
     @property
     def gap(self) -> float | None:
-        """The gap that the run's own bound proves for its answer."""
+        """The relative gap that the run's own bound proves for its answer. None without both."""
         if self.bound is None or self.train is None or not self.train.feasible:
             return None
         return self.goal.gap(self.train.objective, self.bound)
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> dict[str, object]:
+        """Convert the run to values that JSON can hold.
+
+        Returns:
+            The record as `runs.jsonl` stores it and `--json` prints it.
+        """
         record = _as_dict(self)
         for key in ("train", "test", "goal"):
-            record[key] = record[key] and _as_dict(record[key])
+            if record[key] is not None:
+                record[key] = _as_dict(record[key])
         return record
 
     @classmethod
-    def from_dict(cls, record: dict[str, Any]) -> "Run":
-        """Leaves out keys that it does not know, which a later release may add within one format."""
-        scores = {key: record[key] and Score(**_known(Score, record[key])) for key in ("train", "test")}
-        return cls(**{**_known(cls, record), **scores, "goal": Goal(**record["goal"])})
+    def from_dict(cls, record: Mapping[str, object]) -> "Run":
+        """Make a run from a record.
+
+        Args:
+            record: What `to_dict` gave. Unknown keys, which a later version may add, are left out.
+
+        Returns:
+            The run as it was stored. Its bound is not checked against other runs.
+
+        Raises:
+            KeyError: The record lacks its goal or its scores.
+            TypeError: It lacks another field, or one has the wrong form.
+        """
+        values = _known_fields(cls, record)
+        values["goal"] = Goal(**values["goal"])
+        for key in ("train", "test"):
+            if values[key]:
+                values[key] = Score(**_known_fields(Score, values[key]))
+        return cls(**values)
 
     def __repr__(self) -> str:
         parts = [plain(self._title())]
         if self.selected is not None and self.cost is not None and self.train:
             parts += [lease(self.selected, self.cost), satisfaction_in_words(self.train, self.test)]
-        return f"<Run of {'; '.join(parts + [plain(remark) for remark in self._remarks()])}>"
+        parts += [plain(remark) for remark in self._remarks()]
+        return f"<Run of {'; '.join(parts)}>"
 
     def _repr_html_(self) -> str:
         if self.selected is None or self.cost is None or self.train is None:
@@ -135,10 +217,13 @@ def score_rows(train: Score, test: Score | None, *, with_loss: bool) -> list[lis
     return rows
 
 
-def _known(cls: Any, record: dict[str, Any]) -> dict[str, Any]:
+def _known_fields(cls: type[Run | Score], record: Mapping[str, object]) -> dict[str, Any]:
     names = cls.__dataclass_fields__.keys()
-    return record if record.keys() <= names else {key: record[key] for key in record.keys() & names}
+    if record.keys() <= names:  # the usual case, and much the faster
+        return dict(record)
+    return {key: record[key] for key in record.keys() & names}
 
 
-def _as_dict(value: Any) -> dict[str, Any]:
+def _as_dict(value: Run | Score | Goal) -> dict[str, Any]:
+    """Return a dataclass's fields, without the slow deep copy of `dataclasses.asdict`."""
     return {member.name: getattr(value, member.name) for member in fields(value)}

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from vnbench.model import Floats, Scenario
-from vnbench.study.bounds import Evidence
+from vnbench.study.bounds import BoundChecker
 from vnbench.study.folder import TRACES, Manifest, instance_path, line_at, lines, read_manifest, read_records
 from vnbench.study.instances import read_scenario
 from vnbench.study.record import Run
@@ -24,8 +24,19 @@ _EXECUTION = re.compile(rb'\{"execution": ?"([^"]+)"')
 log = logging.getLogger("vnbench")
 
 
+# A scenario's label, and the digests of its instance and of a strategy's setting.
+_Place = tuple[str, str, str]
+# The labels that a setting goes by, each with its options.
+_Labels = list[tuple[str, dict[str, object]]]
+
+
 class Trace(NamedTuple):
-    """Rows of seconds, evaluations, cost and train satisfaction; and rows of seconds and bound."""
+    """How a run's answer and bound improved.
+
+    Attributes:
+        answers: Rows of seconds, evaluations, cost and train satisfaction.
+        bounds: Rows of seconds and bound.
+    """
 
     answers: Floats
     bounds: Floats
@@ -33,10 +44,23 @@ class Trace(NamedTuple):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Results:
+    """All that a result folder holds.
+
+    Attributes:
+        folder: Its path.
+        runs: The latest attempt at each current run, with false bounds dropped.
+        superseded: The number of runs of a scenario or a strategy that has since been edited.
+        retried: The number of earlier attempts at the current runs.
+        variants: For each scenario's label, its `base` name and the keys of its `sweep`.
+        environments: The versions and the processor that each `Run.environment` stands for.
+        commands: The commands that made the runs.
+        title: The study's title, if it has one.
+    """
+
     folder: Path
-    runs: list[Run]  # the latest attempt of each current run
-    superseded: int  # runs of a scenario or a strategy that has since been edited
-    retried: int  # earlier attempts of the current runs
+    runs: list[Run]
+    superseded: int
+    retried: int
     variants: dict[str, dict[str, Any]]
     environments: dict[str, dict[str, Any]]
     commands: list[str]
@@ -48,72 +72,114 @@ class Results:
         return mixed_versions(self.runs, self.environments)
 
     def trace(self, run: Run) -> Trace:
-        """A bound that was refuted, or proved for another goal, is left out."""
-        stored: dict[str, Any] = {"answers": [], "bounds": []}
+        """Read how a run converged.
+
+        Args:
+            run: One of `runs`.
+
+        Returns:
+            Its trace, which is empty if none is stored. A bound that was refuted, or proved for another
+                goal, is left out.
+        """
+        stored: dict[str, list[list[float]]] = {"answers": [], "bounds": []}
         if run.execution in self._trace_offsets:
             with contextlib.suppress(ValueError):
                 stored = line_at(self.folder / TRACES, self._trace_offsets[run.execution])
+        bounds = [] if run.bound is None else stored["bounds"]
         return Trace(
-            np.array(stored["answers"], dtype=float).reshape(-1, 4),
-            np.array([] if run.bound is None else stored["bounds"], dtype=float).reshape(-1, 2),
+            answers=np.array(stored["answers"], dtype=float).reshape(-1, 4),
+            bounds=np.array(bounds, dtype=float).reshape(-1, 2),
         )
 
     def scenario(self, digest: str) -> Scenario:
+        """Read a stored scenario.
+
+        Args:
+            digest: The `instance` of a run.
+
+        Returns:
+            The scenario, with its train and test samples.
+
+        Raises:
+            InputError: Its file is missing or damaged.
+        """
         return read_scenario(instance_path(self.folder, digest))
 
     @cached_property
     def _trace_offsets(self) -> dict[str, int]:
         # The last one counts: an earlier trace of that name is from a run that was lost before its record.
-        found = ((_EXECUTION.match(line), offset) for offset, line in lines(self.folder / TRACES))
-        return {match[1].decode(errors="replace"): offset for match, offset in found if match}
+        offsets = {}
+        for offset, line in lines(self.folder / TRACES):
+            if match := _EXECUTION.match(line):
+                offsets[match[1].decode(errors="replace")] = offset
+        return offsets
 
 
 def open_results(folder: str | Path) -> Results:
+    """Read a result folder, and warn of false bounds, damaged lines and mixed versions."""
     folder = Path(folder)
-    manifest, evidence = read_manifest(folder), Evidence()
-    names = _current_names(manifest)
-    latest: dict[str, Run] = {}
-    superseded, attempts = set(), 0
-    with _no_collection():
-        for _, run in read_records(folder):
-            evidence.add(run)
-            current = (run.scenario, run.instance, run.setting) in names
-            if not current or manifest.strategies.get(run.strategy) != run.code:
-                superseded.add(run.key)
-                continue
-            attempts += 1
-            if run.key not in latest or run.attempt > latest[run.key].attempt:
-                latest[run.key] = run
+    manifest = read_manifest(folder)
+    labels = _current_labels(manifest)
+    checker = BoundChecker()
+    with _no_garbage_collection():
+        latest, superseded, attempts = _latest_attempts(folder, manifest, labels, checker)
         latest = _without_pending_reruns(latest, manifest)
         runs = [
-            evidence.settled(_named(run, label, options))
+            checker.checked(_labelled(run, label, options))
             for run in latest.values()
-            for label, options in names[run.scenario, run.instance, run.setting]
+            for label, options in labels[run.scenario, run.instance, run.setting]
         ]
         _sort(runs, manifest)
-    evidence.warn()
-    variants = {
-        label: {"base": entry["base"], "sweep": entry["sweep"]} for label, entry in manifest.scenarios.items()
-    }
+    checker.warn()
     used = {run.environment for run in runs}
-    environments = {name: facts for name, facts in sorted(manifest.environments.items()) if name in used}
-    retried = attempts - len(latest)
     results = Results(
-        folder, runs, len(superseded), retried, variants, environments, manifest.commands, manifest.title
+        folder=folder,
+        runs=runs,
+        superseded=superseded,
+        retried=attempts - len(latest),
+        variants={
+            label: {"base": entry["base"], "sweep": entry["sweep"]}
+            for label, entry in manifest.scenarios.items()
+        },
+        environments={name: facts for name, facts in sorted(manifest.environments.items()) if name in used},
+        commands=manifest.commands,
+        title=manifest.title,
     )
     if warning := results.version_warning:
         log.warning("%s", warning)
     return results
 
 
-def _current_names(manifest: Manifest) -> dict[tuple[str, str, str], list[tuple[str, dict[str, Any]]]]:
-    """One setting can go by several labels, as `ga` and `ga[beta=1]` do. They share their runs."""
-    names: dict[tuple[str, str, str], list[tuple[str, dict[str, Any]]]] = {}
+def _latest_attempts(
+    folder: Path, manifest: Manifest, labels: dict[_Place, _Labels], checker: BoundChecker
+) -> tuple[dict[str, Run], int, int]:
+    """Return each current run's latest attempt by key, and count superseded runs and current attempts.
+
+    Every record goes to `checker`, since a superseded run's selection still refutes a bound.
+    """
+    latest: dict[str, Run] = {}
+    superseded = set()
+    attempts = 0
+    for _, run in read_records(folder):
+        checker.add(run)
+        asked_for = (run.scenario, run.instance, run.setting) in labels
+        if not asked_for or manifest.strategies.get(run.strategy) != run.code:
+            superseded.add(run.key)
+            continue
+        attempts += 1
+        if run.key not in latest or run.attempt > latest[run.key].attempt:
+            latest[run.key] = run
+    return latest, len(superseded), attempts
+
+
+def _current_labels(manifest: Manifest) -> dict[_Place, _Labels]:
+    """Return the labels of each current setting. Several, as `ga` and `ga[beta=1]`, share their runs."""
+    labels: dict[_Place, _Labels] = {}
     for scenario, entry in manifest.scenarios.items():
         for label, entrant in _without_respellings(entry["entrants"]).items():
             place = scenario, entry["instance"], entrant["setting"]
-            names.setdefault(place, []).append((label, entrant["options"]))
-    return names
+            labels.setdefault(place, []).append((label, entrant["options"]))
+    return labels
 
 
 def _without_respellings(entrants: dict[str, dict[str, Any]]) -> dict[str, dict[str, Any]]:
@@ -151,28 +217,30 @@ def _without_pending_reruns(latest: dict[str, Run], manifest: Manifest) -> dict[
     return kept
 
 
-def _named(run: Run, label: str, options: dict[str, Any]) -> Run:
-    return run if (run.label, run.options) == (label, options) else replace(run, label=label, options=options)
+def _labelled(run: Run, label: str, options: dict[str, object]) -> Run:
+    if (run.label, run.options) == (label, options):
+        return run
+    return replace(run, label=label, options=options)
 
 
 def _sort(runs: list[Run], manifest: Manifest) -> None:
-    """Scenarios and strategies keep the order in which they were first asked for."""
+    """Sort runs in place. Scenarios and strategies keep the order in which they were first asked for."""
     order = {
         (scenario, label): (first, second)
         for first, (scenario, entry) in enumerate(manifest.scenarios.items())
         for second, label in enumerate(entry["entrants"])
     }
 
-    def place(run: Run) -> tuple[Any, ...]:
-        scenario, entrant = order[run.scenario, run.label]
-        return scenario, run.goal.kind, run.goal.value, run.time_limit, run.max_evals or 0, entrant, run.seed
+    def place(run: Run) -> tuple[float | str, ...]:
+        scenario, strategy = order[run.scenario, run.label]
+        return scenario, run.goal.kind, run.goal.value, run.time_limit, run.max_evals or 0, strategy, run.seed
 
     runs.sort(key=place)
 
 
 @contextlib.contextmanager
-def _no_collection() -> Iterator[None]:
-    """Records hold no cycles, and the collector would go over all of them again and again."""
+def _no_garbage_collection() -> Iterator[None]:
+    """Pause the collector, which would go over all records again and again, though they hold no cycles."""
     enabled = gc.isenabled()
     gc.disable()
     try:

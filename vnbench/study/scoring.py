@@ -1,5 +1,6 @@
 """Scoring answers, off the clock and in the caller, which alone holds the test samples."""
 
+import functools
 import math
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -14,13 +15,13 @@ from vnbench.strategy.meter import Candidate
 from vnbench.strategy.outcome import Outcome
 from vnbench.strategy.protocol import Declarations
 from vnbench.strategy.specs import StrategySpec
-from vnbench.study.bounds import Evidence, settle
+from vnbench.study.bounds import BoundChecker, check_bounds
 from vnbench.study.instances import instance_digest
 from vnbench.study.privacy import anonymous, scrubbed
-from vnbench.study.record import Run, Score
+from vnbench.study.record import FrontPoint, Run, Score
 from vnbench.study.versions import scoring_version
 
-_REMEMBERED = 1000
+_ANSWERS_CACHED = 1000
 
 
 class _Figures(NamedTuple):
@@ -32,28 +33,35 @@ class _Figures(NamedTuple):
 
 
 class Scorer:
+    """Scores selections on one scenario. It takes no figure from a strategy's process on trust.
+
+    Attributes:
+        train: The evaluator of the train samples.
+        test: That of the test samples, if there are any.
+    """
+
     def __init__(self, scenario: Scenario) -> None:
         self.scenario = scenario
         self.train = evaluator_for(scenario.instance)
-        self.test = evaluator_for(held_out) if (held_out := scenario.held_out) else None
+        held_out = scenario.held_out
+        self.test = evaluator_for(held_out) if held_out else None
         self._stations = scenario.stations
         self._total_cost = math.fsum(self._stations.cost)
         self._index = {name: index for index, name in enumerate(self._stations.id.tolist())}
-        self._known: dict[bytes, tuple[_Figures, _Figures | None]] = {}
+        # Many runs end at the same answer. The cache does not refer to `self`, so a scorer is freed at once.
+        self._figures = functools.lru_cache(_ANSWERS_CACHED)(
+            functools.partial(_train_and_test_figures, self.train, self.test)
+        )
 
     def score(self, selection: Selection, goal: Goal) -> tuple[float, Score, Score | None]:
-        """The cost, and the scores on the train and the test samples."""
-        cost, bits = self._stations.cost_of(selection), Candidate.of(selection).bits
-        if bits not in self._known:
-            if len(self._known) >= _REMEMBERED:
-                self._known.clear()
-            held_out = _figures(self.test, selection) if self.test else None
-            self._known[bits] = _figures(self.train, selection), held_out
-        train, test = self._known[bits]
-        return cost, self._score(train, cost, goal), test and self._score(test, cost, goal)
+        """Return a selection's cost, and its scores on the train and the test samples."""
+        cost = self._stations.cost_of(selection)
+        train, test = self._figures(Candidate.of(selection))
+        test_score = self._score(test, cost, goal) if test else None
+        return cost, self._score(train, cost, goal), test_score
 
     def record(self, outcome: Outcome, goal: Goal, **identity: Any) -> Run:
-        """`identity` gives the fields of `Run` that do not depend on how the run went."""
+        """Return the record of a run. `identity` has the fields that do not depend on how the run went."""
         ending = outcome.ending
         assert ending is not None
         run = Run(
@@ -63,7 +71,7 @@ class Scorer:
             status=ending.status,
             ended=ending.status,
             message=anonymous(ending.message),
-            selected=outcome.answer and self._ids(self._selection(outcome.answer)),
+            selected=self._ids(self._selection(outcome.answer)) if outcome.answer else None,
             seconds=outcome.seconds,
             cpu_seconds=ending.cpu_seconds,
             evaluations=outcome.evaluations,
@@ -75,7 +83,7 @@ class Scorer:
         return self._scored(run)
 
     def rescored(self, run: Run, goal: Goal, key: str) -> Run:
-        """The same answer under another goal, of which the run's bound says nothing."""
+        """Return the same answer's record under another goal, of which the run's bound says nothing."""
         return self._scored(replace(run, goal=goal, key=key, claimed_bound=None, best_seen=None))
 
     def trace(self, outcome: Outcome) -> dict[str, list[list[float]]]:
@@ -84,8 +92,8 @@ class Scorer:
         self.train.restart()  # only once: each answer is near the last, which saves most of an LP's work
         for event in outcome.answers:
             selection = self._selection(event.content)
-            if event.content.bits in self._known:
-                satisfaction = self._known[event.content.bits][0].satisfaction
+            if event.content is outcome.answer:  # so that the trace ends at the record's very figure
+                satisfaction = self._figures(Candidate.of(selection))[0].satisfaction
             else:
                 satisfaction = min(1.0, float(self.train.satisfaction(selection)))
             cost = self._stations.cost_of(selection)
@@ -104,18 +112,19 @@ class Scorer:
         return goal.objective(cost, _satisfaction(self.train, selection), self._total_cost)
 
     def _scored(self, run: Run) -> Run:
+        """Fill in all that depends on the run's goal."""
         goal = run.goal
         reached = [goal.objective(point["cost"], point["train"], self._total_cost) for point in run.front]
-        reached += [] if run.best_seen is None else [run.best_seen]
-        run = replace(
-            run, alpha=goal.alpha, best_seen=min(reached, default=None), scored_by=scoring_version()
-        )
+        if run.best_seen is not None:
+            reached.append(run.best_seen)
+        best_seen = min(reached, default=None)
+        run = replace(run, alpha=goal.alpha, best_seen=best_seen, scored_by=scoring_version())
         if run.selected is not None:
             selection = np.zeros(len(self._stations), dtype=bool)
             selection[[self._index[name] for name in run.selected]] = True
             cost, train, test = self.score(selection, goal)
             run = replace(run, cost=cost, train=train, test=test)
-        return Evidence([run]).settled(run)
+        return BoundChecker([run]).checked(run)
 
     def _score(self, figures: _Figures, cost: float, goal: Goal) -> Score:
         satisfaction = figures.satisfaction
@@ -128,13 +137,13 @@ class Scorer:
             standard_error=figures.standard_error,
         )
 
-    def _front_point(self, candidate: Candidate) -> dict[str, Any]:
+    def _front_point(self, candidate: Candidate) -> FrontPoint:
         selection = self._selection(candidate)
         return {
             "selected": self._ids(selection),
             "cost": self._stations.cost_of(selection),
             "train": _satisfaction(self.train, selection),
-            "test": self.test and _satisfaction(self.test, selection),
+            "test": _satisfaction(self.test, selection) if self.test else None,
         }
 
     def _selection(self, candidate: Candidate) -> Selection:
@@ -160,12 +169,19 @@ def score_outcome(scenario: Scenario, entrant: StrategySpec, job: Job, outcome: 
         instance=instance_digest(scenario),
         **dict.fromkeys(("key", "execution", "code", "environment"), ""),
     )
-    return settle([run])[0]
+    return check_bounds([run])[0]
 
 
 def _satisfaction(evaluator: Evaluator, selection: Selection) -> float:
     evaluator.restart()
     return min(1.0, float(evaluator.satisfaction(selection)))
+
+
+def _train_and_test_figures(
+    train: Evaluator, test: Evaluator | None, candidate: Candidate
+) -> tuple[_Figures, _Figures | None]:
+    selection = candidate.selection(len(train.instance.stations))
+    return _figures(train, selection), _figures(test, selection) if test else None
 
 
 def _figures(evaluator: Evaluator, selection: Selection) -> _Figures:

@@ -2,16 +2,15 @@
 
 import contextlib
 import fcntl
-import itertools
 import json
 import logging
 import os
 import shutil
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict
 from pathlib import Path
-from typing import IO, Any, Self
+from typing import IO, Self
 
 from vnbench.errors import InputError
 from vnbench.model import Scenario
@@ -26,12 +25,16 @@ log = logging.getLogger("vnbench")
 
 
 class Store:
-    """Without a folder it makes a new one under `runs/`. Bad input leaves no new folder behind."""
+    """Writes a result folder, under a lock that lasts for a `with` block.
+
+    Without a folder, it makes a new one under `runs/`. If the block fails before a scenario is entered in
+    the manifest, a folder that was made for it is removed again.
+    """
 
     def __init__(self, folder: Path | None) -> None:
         self.folder = folder or Path("runs")
         self._named = folder is not None
-        self._synced = 0.0
+        self._last_sync = 0.0
 
     def __enter__(self) -> Self:
         with contextlib.ExitStack() as files, self._writing():
@@ -42,8 +45,8 @@ class Store:
             self._traces = files.enter_context((self.folder / TRACES).open("a+b", buffering=0))
             self.manifest = stored_manifest(self.folder)
             self.save_manifest()
-            self._mend(self._runs, RUNS)
-            self._mend(self._traces, TRACES)
+            self._repair_last_line(self._runs, RUNS)
+            self._repair_last_line(self._traces, TRACES)
             self._closing = files.pop_all()
         return self
 
@@ -56,41 +59,41 @@ class Store:
                 shutil.rmtree(self.folder, ignore_errors=True)
 
     def save_manifest(self) -> None:
+        """Write `manifest` to `study.json`."""
         text = json.dumps(asdict(self.manifest), indent=1) + "\n"
-        self._replace(self.folder / MANIFEST, lambda file: file.write(text.encode()))
+        with self._writing(), replacing(self.folder / MANIFEST) as file:
+            file.write(text.encode())
 
     def save_scenario(self, digest: str, scenario: Scenario) -> None:
+        """Write a built scenario to `instances/`."""
         with self._writing():
             (self.folder / INSTANCES).mkdir(exist_ok=True)
-        self._replace(instance_path(self.folder, digest), lambda file: write_scenario(scenario, file))
+            with replacing(instance_path(self.folder, digest)) as file:
+                write_scenario(scenario, file)
 
-    def append(self, runs: Sequence[Run], trace: dict[str, Any] | None = None) -> None:
-        """The trace goes first: a run counts as made only once its record is there."""
+    def append(self, runs: Sequence[Run], trace: Mapping[str, list[list[float]]] | None = None) -> None:
+        """Append the records of one execution, and its trace."""
         with self._writing():
+            # The trace goes first: a run counts as made only once its record is there.
             if trace and any(trace.values()):
                 _append(self._traces, [{"execution": runs[0].execution, **trace}])
             _append(self._runs, [run.to_dict() for run in runs])
-            if time.monotonic() > self._synced + _SYNC_SECONDS:
+            if time.monotonic() > self._last_sync + _SYNC_SECONDS:
                 self._sync()
 
     def _make_folder(self) -> bool:
-        if self._named:
-            existed = self.folder.exists()
-            if existed and not self.folder.is_dir():
-                raise InputError(f"{self.folder} is a file. Give a folder for the results.")
-            self.folder.mkdir(parents=True, exist_ok=True)
-            return not existed
-        self.folder.mkdir(exist_ok=True)
-        stamp = time.strftime("%Y-%m-%d-%H%M%S")
-        for count in itertools.count(1):
-            with contextlib.suppress(FileExistsError):
-                (folder := self.folder / (stamp if count == 1 else f"{stamp}-{count}")).mkdir()
-                break
-        self.folder = folder
-        return True
+        """Make sure that the folder exists, and return whether it is new."""
+        if not self._named:
+            self.folder = _new_dated_folder(self.folder)
+            return True
+        existed = self.folder.exists()
+        if existed and not self.folder.is_dir():
+            raise InputError(f"{self.folder} is a file. Give a folder for the results.")
+        self.folder.mkdir(parents=True, exist_ok=True)
+        return not existed
 
     def _lock(self) -> None:
-        """The system drops the lock when its holder dies, however that happens."""
+        """Lock the folder. The system drops the lock when its holder dies, however that happens."""
         try:
             fcntl.flock(self._runs, fcntl.LOCK_EX | fcntl.LOCK_NB)
         except BlockingIOError:
@@ -100,8 +103,8 @@ class Store:
         except OSError:
             log.warning("%s: its file system has no locks. Let only one process write there.", self.folder)
 
-    def _mend(self, file: IO[bytes], name: str) -> None:
-        """Sets aside a last line that was cut off, so that the next one starts clean."""
+    def _repair_last_line(self, file: IO[bytes], name: str) -> None:
+        """Set aside a last line that was cut off, so that the next one starts clean."""
         tail = _unfinished_line(file)
         if not tail:
             return
@@ -115,25 +118,14 @@ class Store:
         else:
             file.write(b"\n")
 
-    def _replace(self, path: Path, write: Callable[[IO[bytes]], object]) -> None:
-        partial = path.with_name(".partial")
-        with self._writing():
-            try:
-                with partial.open("wb") as file:
-                    write(file)
-                    file.flush()
-                    os.fsync(file.fileno())
-                partial.replace(path)
-            finally:
-                partial.unlink(missing_ok=True)
-
     def _sync(self) -> None:
         os.fsync(self._traces.fileno())
         os.fsync(self._runs.fileno())
-        self._synced = time.monotonic()
+        self._last_sync = time.monotonic()
 
     @contextlib.contextmanager
     def _writing(self) -> Iterator[None]:
+        """Turn a failure to write into an error that gives the remedy."""
         try:
             yield
         except OSError as error:
@@ -143,14 +135,43 @@ class Store:
             ) from None
 
 
+@contextlib.contextmanager
+def replacing(path: Path) -> Iterator[IO[bytes]]:
+    """Yield a file that takes the place of `path` once it is whole and on disk."""
+    partial = path.with_name(".partial")
+    try:
+        with partial.open("wb") as file:
+            yield file
+            file.flush()
+            os.fsync(file.fileno())
+        partial.replace(path)
+    finally:
+        partial.unlink(missing_ok=True)
+
+
 def stored_manifest(folder: Path) -> Manifest:
-    """An empty one for a folder that holds no results yet."""
+    """Return a folder's manifest, or an empty one if it holds no results yet."""
     records = folder / RUNS
     begun = (folder / MANIFEST).exists() or (records.is_file() and records.stat().st_size > 0)
     return read_manifest(folder) if begun else Manifest()
 
 
-def _append(file: IO[bytes], entries: list[dict[str, Any]]) -> None:
+def _new_dated_folder(parent: Path) -> Path:
+    parent.mkdir(exist_ok=True)
+    stamp = time.strftime("%Y-%m-%d-%H%M%S")
+    folder, count = parent / stamp, 1
+    while True:
+        try:
+            folder.mkdir()
+        except FileExistsError:
+            count += 1
+            folder = parent / f"{stamp}-{count}"
+        else:
+            return folder
+
+
+def _append(file: IO[bytes], entries: list[dict[str, object]]) -> None:
+    """Append a line for each entry: all of them, or none."""
     text = "".join(json.dumps(entry, allow_nan=False) + "\n" for entry in entries)
     left, size = memoryview(text.encode()), file.seek(0, os.SEEK_END)
     try:
@@ -162,6 +183,7 @@ def _append(file: IO[bytes], entries: list[dict[str, Any]]) -> None:
 
 
 def _unfinished_line(file: IO[bytes]) -> bytes:
+    """Return what follows the last newline, reading from the end."""
     end, tail = file.seek(0, os.SEEK_END), b""
     while end and b"\n" not in tail:
         start = file.seek(max(0, end - 65536))

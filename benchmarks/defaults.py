@@ -14,7 +14,7 @@ from vnbench.model import Goal, Problem
 from vnbench.scenario import read_recipe
 from vnbench.slicing.evaluator import evaluator_for
 from vnbench.strategy.attempt import attempt
-from vnbench.strategy.meter import Limits
+from vnbench.strategy.budget import Limits
 from vnbench.strategy.outcome import Outcome
 from vnbench.strategy.specs import parse_strategies
 
@@ -34,7 +34,7 @@ RIVALS = {
 def train_loss(entrant, problem, evaluator, seed, evaluations):
     outcome = Outcome(3600)
     strategy = entrant.build(entrant.options)
-    attempt(strategy, problem, evaluator, seed, Limits(3600, evaluations), outcome.hear, catch=False)
+    attempt(strategy, problem, evaluator, seed, Limits(3600, evaluations), outcome.handle_event, catch=False)
     z = outcome.answer.selection(len(problem.stations))
     return problem.objective(problem.stations.cost_of(z), evaluator.satisfaction(z)) + problem.alpha
 

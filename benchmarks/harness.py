@@ -12,7 +12,7 @@ from vnbench.model import Goal, Instance, Problem, Selection
 from vnbench.scenario import read_recipe
 from vnbench.slicing.evaluator import evaluator_for
 from vnbench.strategy.attempt import attempt
-from vnbench.strategy.meter import Limits, Meter
+from vnbench.strategy.budget import BudgetTracker, Limits
 from vnbench.strategy.outcome import Outcome
 from vnbench.strategy.search import Search
 
@@ -48,7 +48,10 @@ def search_on(instance: Instance, alpha: float) -> Search:
     evaluator = evaluator_for(instance)
     evaluator.warm_up()
     return Search(
-        Meter(Problem(instance, Goal("alpha", alpha)), Limits(np.inf), lambda event: None), evaluator, 0, None
+        BudgetTracker(Problem(instance, Goal("alpha", alpha)), Limits(np.inf), lambda event: None),
+        evaluator,
+        0,
+        None,
     )
 
 
@@ -62,7 +65,7 @@ def run(
         evaluator_for(instance),
         Outcome(seconds),
     )
-    attempt(strategy, problem, evaluator, seed, Limits(seconds), outcome.hear, catch=False)
+    attempt(strategy, problem, evaluator, seed, Limits(seconds), outcome.handle_event, catch=False)
     z = outcome.answer.selection(len(instance.stations))
     return outcome, instance.stations.cost_of(z) + alpha * (1 - evaluator.satisfaction(z))
 

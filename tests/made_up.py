@@ -7,8 +7,8 @@ from scipy.sparse import csr_array
 
 from vnbench.analysis.standings import contests
 from vnbench.model import Field, Goal, Instance, Provider, Sample, Scenario, Stations
-from vnbench.study.record import Run, Score
-from vnbench.study.store import Store
+from vnbench.results.record import Run, Score
+from vnbench.results.store import Store
 
 ALPHA = Goal("alpha", 20)
 

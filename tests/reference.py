@@ -9,7 +9,7 @@ from scipy.sparse import csr_array
 from vnbench.model import Field, Instance, Problem, Provider, Sample, Stations
 from vnbench.slicing.evaluator import evaluator_for
 from vnbench.strategy.attempt import attempt
-from vnbench.strategy.meter import Limits
+from vnbench.strategy.budget import Limits
 from vnbench.strategy.outcome import Outcome
 
 
@@ -69,7 +69,7 @@ def run(strategy, instance, goal, seed=0, seconds=60.0, evaluations=None, start=
     """Runs a strategy in this process, and gives its outcome and its answer's objective."""
     problem, evaluator, outcome = Problem(instance, goal), evaluator_for(instance), Outcome(seconds)
     limits = Limits(seconds, evaluations)
-    attempt(strategy, problem, evaluator, seed, limits, outcome.hear, start=start, catch=False)
+    attempt(strategy, problem, evaluator, seed, limits, outcome.handle_event, start=start, catch=False)
     if outcome.answer is None:
         return outcome, None
     z = outcome.answer.selection(len(instance.stations))

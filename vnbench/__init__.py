@@ -16,12 +16,12 @@ if TYPE_CHECKING:
     from vnbench.errors import BudgetSpent, InputError, Unsupported
     from vnbench.hooks import hookimpl
     from vnbench.model import Goal, ProblemInstance, Provider, Sample, Scenario, Selection, Stations
+    from vnbench.results.comparison import Comparison
+    from vnbench.results.record import Run, Score
     from vnbench.slicing.compiled import kernel
     from vnbench.strategy.protocol import SelectionStrategy
     from vnbench.strategy.search import Search
     from vnbench.strategy.walk import Walk
-    from vnbench.study.comparison import Comparison
-    from vnbench.study.record import Run, Score
 
     __version__: str
 
@@ -68,8 +68,8 @@ _NAMES_BY_MODULE = {
     "vnbench.strategy.protocol": ("SelectionStrategy",),
     "vnbench.strategy.search": ("Search",),
     "vnbench.strategy.walk": ("Walk",),
-    "vnbench.study.comparison": ("Comparison",),
-    "vnbench.study.record": ("Run", "Score"),
+    "vnbench.results.comparison": ("Comparison",),
+    "vnbench.results.record": ("Run", "Score"),
 }
 
 

@@ -12,7 +12,7 @@ from vnbench.errors import InputError
 from vnbench.model import Goal
 from vnbench.report.document import write_report
 from vnbench.report.sections.saa import advice
-from vnbench.study.results import open_results
+from vnbench.results.reader import open_results
 
 SCENARIO = """
 name = "tiny"

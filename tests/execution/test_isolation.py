@@ -14,7 +14,7 @@ from vnbench.execution.supervisor import Job, Supervisor
 from vnbench.execution.worker import MOST_TEMPLATES
 from vnbench.hooks import Plugins
 from vnbench.model import Goal
-from vnbench.strategy.meter import Limits
+from vnbench.strategy.budget import Limits
 
 INSTANCE = random_instance(0)
 PLUGIN = """

@@ -15,7 +15,7 @@ from vnbench.execution import monitor
 from vnbench.execution.supervisor import Job, Supervisor
 from vnbench.hooks import Plugins
 from vnbench.model import Goal
-from vnbench.strategy.meter import Limits
+from vnbench.strategy.budget import Limits
 from vnbench.strategy.specs import parse_strategies
 
 INSTANCE = random_instance(0)

@@ -9,7 +9,7 @@ from reference import all_selections, brute_force, random_instance, run
 from vnbench.hooks import Plugins
 from vnbench.model import Goal
 from vnbench.slicing.evaluator import evaluator_for
-from vnbench.strategy.meter import Meter
+from vnbench.strategy.budget import BudgetTracker
 from vnbench.strategy.specs import parse_strategies
 
 SEARCHES = ["aco", "anneal", "deap-es", "deap-ga", "hill-climb", "pymoo-ga", "pymoo-nsga2", "pymoo-pso"]
@@ -49,7 +49,9 @@ def test_its_path_ignores_the_clock_and_earlier_runs(name, monkeypatch):
     first, _ = run(strategy(name), LARGE, ALPHA, seed=4, evaluations=400)
     run(strategy(name), random_instance(2), GOALS[0], seed=5, evaluations=100)
     random.random(), np.random.random()
-    monkeypatch.setattr(Meter, "seconds_left", property(lambda meter: 1000 * random.SystemRandom().random()))
+    monkeypatch.setattr(
+        BudgetTracker, "seconds_left", property(lambda meter: 1000 * random.SystemRandom().random())
+    )
     again, _ = run(strategy(name), LARGE, ALPHA, seed=4, evaluations=400, seconds=1000)
     assert path(first) == path(again)
 

@@ -9,7 +9,7 @@ import pytest
 
 from reference import random_instance, run
 from vnbench.model import Goal
-from vnbench.strategy.meter import Candidate, Event
+from vnbench.strategy.events import Candidate, Event
 from vnbench.strategy.outcome import Ending, Outcome
 
 A, B, C = (Candidate.of(np.arange(8) == station) for station in range(3))
@@ -18,7 +18,7 @@ A, B, C = (Candidate.of(np.arange(8) == station) for station in range(3))
 def answer_after(*events):
     outcome = Outcome(time_limit=10)
     for kind, seconds, content in events:
-        outcome.hear(Event(kind, seconds, 0, content))
+        outcome.handle_event(Event(kind, seconds, 0, content))
     return outcome
 
 

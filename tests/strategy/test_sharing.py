@@ -19,7 +19,7 @@ from vnbench.model import Goal, Problem
 from vnbench.slicing.evaluator import evaluator_for
 from vnbench.strategy import watchdog
 from vnbench.strategy.attempt import attempt
-from vnbench.strategy.meter import Limits
+from vnbench.strategy.budget import Limits
 from vnbench.strategy.outcome import Outcome
 
 STATIONS = 16
@@ -38,7 +38,7 @@ def outcome_of(select, instance=BINARY, evaluations=None, listener=None):
     outcome = Outcome(60)
     strategy = SimpleNamespace(name="probe", select=lambda problem, search: select(search))
     problem, limits = Problem(instance, Goal("alpha", 10)), Limits(60, evaluations)
-    attempt(strategy, problem, evaluator_for(instance), 0, limits, listener or outcome.hear)
+    attempt(strategy, problem, evaluator_for(instance), 0, limits, listener or outcome.handle_event)
     return outcome
 
 

@@ -7,15 +7,15 @@ from reference import random_instance
 from vnbench.model import Goal, Problem
 from vnbench.slicing import moves, state
 from vnbench.slicing.evaluator import evaluator_for
-from vnbench.strategy.meter import Limits, Meter
+from vnbench.strategy.budget import BudgetTracker, Limits
 from vnbench.strategy.search import Search
 
 GOALS = [Goal("alpha", 10), Goal("target", 0.6), Goal("budget", 3), Goal("alpha", 0)]
 
 
 def search_on(instance, goal=GOALS[0], evaluations=None):
-    meter = Meter(Problem(instance, goal), Limits(600, evaluations), lambda event: None)
-    return Search(meter, evaluator_for(instance), 0, None)
+    tracker = BudgetTracker(Problem(instance, goal), Limits(600, evaluations), lambda event: None)
+    return Search(tracker, evaluator_for(instance), 0, None)
 
 
 def random_move(rng, z):

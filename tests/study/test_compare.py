@@ -14,9 +14,9 @@ import vnbench
 from reference import lp_satisfaction, random_instance
 from vnbench.execution.strategy_code import code_of
 from vnbench.model import Scenario
-from vnbench.study import privacy
-from vnbench.study.instances import instance_digest
-from vnbench.study.results import open_results
+from vnbench.results import privacy
+from vnbench.results.instances import instance_digest
+from vnbench.results.reader import open_results
 
 
 def test_records_hold_the_scores_of_the_plain_lp(lab):

@@ -13,7 +13,7 @@ import numpy as np
 import pytest
 from numpy.typing import NDArray
 
-from vnbench.study.results import open_results
+from vnbench.results.reader import open_results
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import vnbench
-from vnbench.study.results import open_results
+from vnbench.results.reader import open_results
 
 
 @dataclass(frozen=True)

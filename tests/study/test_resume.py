@@ -8,10 +8,10 @@ from pathlib import Path
 import pytest
 
 import vnbench
+from vnbench.results.reader import open_results
+from vnbench.results.store import Store
 from vnbench.scenario import Recipe
 from vnbench.study import runner
-from vnbench.study.results import open_results
-from vnbench.study.store import Store
 
 
 def test_only_what_is_missing_is_made(lab):

@@ -6,7 +6,7 @@ from pathlib import Path
 from vnbench.analysis.saa import Assessment
 from vnbench.errors import InputError
 from vnbench.execution.fingerprint import digest_of
-from vnbench.study.folder import FORMAT
+from vnbench.results.folder import FORMAT
 
 _FOLDER = "saa"
 

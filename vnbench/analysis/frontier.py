@@ -8,7 +8,7 @@ from vnbench.analysis.runs import best_on_train, executions
 from vnbench.analysis.standings import SPLITS, Split, score_on
 from vnbench.analysis.statistics import SampleStats
 from vnbench.model.goal import ROUNDING
-from vnbench.study.record import Run
+from vnbench.results.record import Run
 
 
 class Match(NamedTuple):

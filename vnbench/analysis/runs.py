@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable
 
-from vnbench.study.record import Run
+from vnbench.results.record import Run
 
 
 def executions(runs: Iterable[Run]) -> list[Run]:

@@ -10,7 +10,7 @@ from vnbench.analysis.runs import status_counts
 from vnbench.analysis.statistics import SampleStats
 from vnbench.model import Goal
 from vnbench.model.goal import ROUNDING
-from vnbench.study.record import Run, Score
+from vnbench.results.record import Run, Score
 
 # The sets of samples that a run is scored on.
 Split = Literal["train", "test"]

@@ -11,7 +11,7 @@ from vnbench.analysis.grouping import grouped
 from vnbench.analysis.standings import Contest, Standing
 from vnbench.analysis.statistics import SampleStats
 from vnbench.model import Goal
-from vnbench.study.record import Run
+from vnbench.results.record import Run
 
 # The fields of `Standing` that are followed along a sweep.
 Quantity = Literal["cost", "train", "test", "value", "seconds"]

@@ -12,8 +12,8 @@ from vnbench.analysis.leased import selection_of
 from vnbench.analysis.runs import best_on_train
 from vnbench.analysis.standings import Split
 from vnbench.model import Scenario
+from vnbench.results.record import Run
 from vnbench.slicing.evaluator import evaluator_for
-from vnbench.study.record import Run
 
 
 class Sharing(NamedTuple):

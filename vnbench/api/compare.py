@@ -10,9 +10,9 @@ from vnbench.api.request import CompareRequest
 from vnbench.api.types import DaskClient, PluginFiles, ScenarioLike, StrategyLike
 from vnbench.report.terminal.progress import progress
 from vnbench.report.terminal.ranking import rankings
+from vnbench.results.comparison import Comparison
 from vnbench.streams import silenced
 from vnbench.study.arguments import as_list, parse_jobs
-from vnbench.study.comparison import Comparison
 from vnbench.study.runner import run_study
 
 log = logging.getLogger("vnbench")

@@ -10,12 +10,12 @@ from vnbench.api.types import PluginFiles, ScenarioLike, SelectionLike
 from vnbench.errors import InputError, suggest
 from vnbench.hooks import Plugins
 from vnbench.model import Goal, Scenario, Selection, Stations
+from vnbench.results.display import Summary, lease, plain
+from vnbench.results.record import Score, satisfaction_in_words, score_rows
+from vnbench.results.scoring import Scorer
 from vnbench.scenario import read_recipe
 from vnbench.strategy.option_text import plain_value
 from vnbench.study.arguments import as_list
-from vnbench.study.display import Summary, lease, plain
-from vnbench.study.record import Score, satisfaction_in_words, score_rows
-from vnbench.study.scoring import Scorer
 from vnbench.units import NUMBER
 
 

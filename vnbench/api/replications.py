@@ -10,10 +10,10 @@ from vnbench.analysis.saa import REPLICA, Assessment, Losses, SampleSizeResult, 
 from vnbench.errors import InputError
 from vnbench.hooks import Plugins
 from vnbench.model import Goal, Instance
+from vnbench.results.comparison import Comparison
+from vnbench.results.record import Run
 from vnbench.scenario import Recipe, read_recipe
-from vnbench.study.comparison import Comparison
 from vnbench.study.design import Case
-from vnbench.study.record import Run
 
 _KEYS = tuple(f"providers.*.train.{key}" for key in ("samples", "points", "draw"))
 _NO_TEST = {"providers.*.test": None}

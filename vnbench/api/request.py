@@ -9,11 +9,11 @@ from pathlib import Path
 from vnbench.errors import InputError
 from vnbench.hooks import Plugins
 from vnbench.model import Goal, Scenario
+from vnbench.results.privacy import scrubbed, shown_path
 from vnbench.strategy.specs import parse_strategies
 from vnbench.study.arguments import as_list, parse_count, parse_goals, parse_memory, parse_seeds
 from vnbench.study.design import Case, Entry, Study
 from vnbench.study.labels import label_of
-from vnbench.study.privacy import scrubbed, shown_path
 from vnbench.study.studyfile import StudyFile
 from vnbench.units import parse_seconds
 

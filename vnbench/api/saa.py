@@ -14,16 +14,16 @@ from vnbench.errors import InputError
 from vnbench.hooks import Plugins
 from vnbench.model import Goal
 from vnbench.report.terminal.progress import progress
+from vnbench.results.comparison import Comparison
+from vnbench.results.privacy import shown_path
 from vnbench.scenario import Recipe, read_recipe
 from vnbench.strategy.option_text import plain_value
 from vnbench.strategy.protocol import Declarations
 from vnbench.strategy.specs import StrategySpec, parse_strategies
 from vnbench.streams import silenced
 from vnbench.study.arguments import as_list, parse_count, parse_jobs, split_list
-from vnbench.study.comparison import Comparison
 from vnbench.study.design import Entry, Study
 from vnbench.study.labels import label_of
-from vnbench.study.privacy import shown_path
 from vnbench.study.runner import run_study
 from vnbench.units import NUMBER, parse_seconds, parse_share
 

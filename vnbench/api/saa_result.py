@@ -6,7 +6,7 @@ from functools import cached_property
 from pathlib import Path
 
 from vnbench.analysis.saa import Assessment
-from vnbench.study.comparison import Comparison
+from vnbench.results.comparison import Comparison
 from vnbench.text import one_line
 
 

@@ -17,9 +17,14 @@ from vnbench.hooks import Plugins
 from vnbench.model import Goal, Problem, Scenario
 from vnbench.model.goal import GoalKind
 from vnbench.report.terminal.progress import closing_gap
+from vnbench.results.bounds import check_bounds
+from vnbench.results.instances import instance_digest
+from vnbench.results.record import Run
+from vnbench.results.scoring import Scorer
 from vnbench.slicing.ceiling import satisfaction_ceiling
 from vnbench.slicing.evaluator import evaluator_for
-from vnbench.strategy.meter import Candidate, Event, Limits
+from vnbench.strategy.budget import Limits
+from vnbench.strategy.events import Candidate, Event
 from vnbench.strategy.outcome import Ending, Outcome
 from vnbench.strategy.protocol import Declarations
 from vnbench.strategy.specs import StrategySpec, parse_strategies
@@ -27,8 +32,6 @@ from vnbench.streams import is_quiet, silenced
 from vnbench.study.arguments import as_list, parse_count, parse_goals
 from vnbench.study.design import DEFAULT_SECONDS
 from vnbench.study.labels import label_of, stored_options
-from vnbench.study.record import Run
-from vnbench.study.scoring import score_outcome
 from vnbench.units import parse_seconds
 
 log = logging.getLogger("vnbench")
@@ -96,7 +99,7 @@ def solve(
             _check_writable(Path(out))
 
         outcome = _outcome(Problem(scenario.instance, goal), jobs, limits.seconds)
-        run = _labelled(score_outcome(scenario, specs[-1], jobs[-1], outcome), specs, scenario)
+        run = _record(outcome, jobs[-1], specs, scenario)
         _warn(run, outcome)
         if out is not None and run.selected is not None:
             from vnbench.report.plan import write_plan
@@ -133,14 +136,29 @@ def _strategies(strategy: StrategyLike | None, plugins: Plugins) -> list[Strateg
     return specs
 
 
-def _labelled(run: Run, specs: list[StrategySpec], scenario: Scenario) -> Run:
-    """Give the run the label and options that `compare` would store, or the names of the default pair."""
-    last = specs[-1]
-    options = stored_options(last.options_for(scenario.name, scenario.strategy_options))
-    if len(specs) == 1:
-        return replace(run, label=label_of(last).text, options=options)
+def _record(outcome: Outcome, job: Job, specs: list[StrategySpec], scenario: Scenario) -> Run:
+    """Score the outcome, under the label that `compare` would store or the names of the default pair."""
     name = "+".join(spec.name for spec in specs)
-    return replace(run, strategy=name, label=name, options=options, deterministic=False)
+    alone = len(specs) == 1
+    run = Scorer(scenario).record(
+        outcome,
+        job.goal,
+        scenario=scenario.name,
+        strategy=name,
+        label=label_of(specs[0]).text if alone else name,
+        options=stored_options(specs[-1].options_for(scenario.name, scenario.strategy_options)),
+        seed=job.seed,
+        deterministic=alone and Declarations.of(job.strategy).deterministic,
+        time_limit=job.limits.seconds,
+        max_evals=job.limits.evaluations,
+        instance=instance_digest(scenario),
+        # These have a meaning only in a result folder.
+        key="",
+        execution="",
+        code="",
+        environment="",
+    )
+    return check_bounds([run])[0]
 
 
 def _job(spec: StrategySpec, scenario: Scenario, goal: Goal, seed: int, limits: Limits) -> Job:
@@ -177,7 +195,7 @@ def _outcome(problem: Problem, jobs: list[Job], time_limit: float) -> Outcome:
             f"{math.floor(1e6 * most) / 1e4:.10g}% of the train demand. Lower it, or offer more stations."
         )
         outcome = Outcome(time_limit)
-        outcome.hear(Event("end", 0.0, 1, Ending("finished", Candidate.of(everything), message)))
+        outcome.handle_event(Event("end", 0.0, 1, Ending("finished", Candidate.of(everything), message)))
         return outcome
     if is_quiet():
         return StrategyChain(problem, evaluator, lambda position: None).run(jobs, time_limit)

@@ -9,7 +9,7 @@ import numpy as np
 from vnbench.execution.supervisor import Job, Supervisor
 from vnbench.model import Goal, Instance, Problem, Selection
 from vnbench.slicing.evaluator import evaluator_for
-from vnbench.strategy.meter import Limits
+from vnbench.strategy.budget import Limits
 from vnbench.strategy.outcome import Ending, Outcome
 from vnbench.strategy.protocol import Declarations
 from vnbench.strategy.specs import StrategySpec

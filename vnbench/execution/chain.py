@@ -8,7 +8,8 @@ from typing import NamedTuple
 from vnbench.execution.supervisor import Job, Supervisor
 from vnbench.model import Problem
 from vnbench.slicing.evaluator import Evaluator
-from vnbench.strategy.meter import Candidate, Event, Limits
+from vnbench.strategy.budget import Limits
+from vnbench.strategy.events import Candidate, Event
 from vnbench.strategy.outcome import Ending, Outcome
 
 
@@ -81,8 +82,8 @@ class StrategyChain:
         elif event.kind == "end" and event.content.returned:
             self._keep_if_better(event, event.content.returned)
         elif event.kind == "note" or self._raises_bound(event):
-            outcome.hear(event)
-        outcome.hear(event._replace(kind="tick"))
+            outcome.handle_event(event)
+        outcome.handle_event(event._replace(kind="tick"))
         if outcome.answer:
             self._watcher(Position(outcome.seconds, outcome.best_seen, outcome.bound, self._feasible))
 
@@ -101,4 +102,4 @@ class StrategyChain:
         if objective < self._outcome.best_seen:
             self._feasible = self._problem.goal.feasible(cost, satisfaction)
             scored = candidate._replace(satisfaction=satisfaction)
-            self._outcome.hear(event._replace(kind="best", content=(scored, objective)))
+            self._outcome.handle_event(event._replace(kind="best", content=(scored, objective)))

@@ -17,7 +17,7 @@ from vnbench.execution.messages import (
     send,
     take_messages,
 )
-from vnbench.strategy.meter import Event
+from vnbench.strategy.events import Event
 from vnbench.streams import QUIET_VARIABLE, is_quiet
 
 _THREADED_LIBRARIES = ("OMP", "OPENBLAS", "MKL", "BLIS", "NUMEXPR", "NUMBA")

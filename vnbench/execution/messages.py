@@ -11,7 +11,7 @@ from typing import IO, Any, NamedTuple
 
 from vnbench.execution.strategy_code import StrategyCode
 from vnbench.model import Goal, Instance, Selection
-from vnbench.strategy.meter import Limits
+from vnbench.strategy.budget import Limits
 
 _LENGTH = struct.Struct("<Q")
 

@@ -12,7 +12,7 @@ from vnbench.errors import InputError
 from vnbench.execution.child import WorkerDied, WorkerProcess
 from vnbench.execution.messages import CodeChanged, PackedJob, RunExit, RunLost, WorkerReady
 from vnbench.execution.processes import tree_memory_exceeds
-from vnbench.strategy.meter import Event
+from vnbench.strategy.events import Event
 from vnbench.strategy.outcome import Ending, Outcome
 
 WARM_UP_SECONDS = 120.0
@@ -103,7 +103,7 @@ class RunMonitor:
             limit = self._job.limits.seconds
             self._started, self._cpu_at_start = time.monotonic(), event.content
             self._deadline = self._started + limit + grace(limit)
-        self.outcome.hear(event)
+        self.outcome.handle_event(event)
         if self._listener:
             self._listener(event)
 

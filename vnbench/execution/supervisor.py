@@ -12,7 +12,7 @@ from vnbench.execution.monitor import Listener, RunMonitor
 from vnbench.execution.strategy_code import code_of, pack_strategy
 from vnbench.loading.plugin_file import PluginFile
 from vnbench.model import Goal, Instance, Selection
-from vnbench.strategy.meter import Limits
+from vnbench.strategy.budget import Limits
 from vnbench.strategy.outcome import Ending, Outcome
 from vnbench.strategy.protocol import SelectionStrategy
 

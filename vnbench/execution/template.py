@@ -42,7 +42,7 @@ from vnbench.loading.sources import Source
 from vnbench.model import Problem
 from vnbench.slicing.evaluator import evaluator_for
 from vnbench.strategy.attempt import attempt, failure
-from vnbench.strategy.meter import Event
+from vnbench.strategy.events import Event
 from vnbench.strategy.outcome import Ending
 from vnbench.strategy.protocol import SelectionStrategy
 

@@ -16,8 +16,8 @@ from vnbench.analysis.sweeps import sweeps
 from vnbench.analysis.verdict import Verdict, verdict
 from vnbench.report.figures.canvas import series_styles
 from vnbench.report.wording import limits_text
-from vnbench.study.record import Run
-from vnbench.study.results import Results
+from vnbench.results.reader import Results
+from vnbench.results.record import Run
 
 
 class Outline(NamedTuple):

@@ -8,7 +8,7 @@ from vnbench.report.data import ReportData
 from vnbench.report.draft import ReportFiles, Section
 from vnbench.report.sections import contests, endings, equal_cost, method, overall, saa, sweeps, variants
 from vnbench.report.wording import listed
-from vnbench.study.results import Results, open_results
+from vnbench.results.reader import Results, open_results
 from vnbench.text import markdown
 
 # In the order in which they appear.

@@ -9,7 +9,7 @@ from vnbench.model import Scenario
 from vnbench.model.goal import ROUNDING
 from vnbench.report.figures.maps import save_map
 from vnbench.report.plan_files import with_own_columns, write_csv, write_geojson
-from vnbench.study.record import Run, Score
+from vnbench.results.record import Run, Score
 from vnbench.text import markdown
 from vnbench.units import format_rate
 

@@ -14,7 +14,8 @@ import numpy as np
 
 from vnbench.errors import Unsupported
 from vnbench.model import Problem, Selection
-from vnbench.strategy.meter import Candidate, Event, Limits, Meter
+from vnbench.strategy.budget import BudgetTracker, Limits
+from vnbench.strategy.events import Candidate, Event
 from vnbench.strategy.outcome import Ending
 from vnbench.strategy.protocol import Declarations, SelectionStrategy
 from vnbench.strategy.search import Search, as_selection
@@ -45,22 +46,22 @@ def attempt(
     The listener gets one event at a time, and none after "end". Without `catch`, the strategy's exceptions
     pass through, for a debugger. `warm_up` stands in for the strategy's own, if that has been called already.
     """
-    run = _Attempt(Meter(problem, limits, listener), catch)
+    run = _Attempt(BudgetTracker(problem, limits, listener), catch)
     try:
         declared = _prepare(strategy, problem, evaluator, seed, warm_up)
         if declared.exact:
             limits = Limits(limits.seconds)
-        # A new meter, so that the clock starts after the warm-up.
-        run = _Attempt(Meter(problem, limits, listener), catch)
-        run.meter.emit("start")
-        search = Search(run.meter, evaluator, seed, start)
+        # A new tracker, so that the clock starts after the warm-up.
+        run = _Attempt(BudgetTracker(problem, limits, listener), catch)
+        run.tracker.emit("start")
+        search = Search(run.tracker, evaluator, seed, start)
         run.returned(run.watchdog.call(lambda: strategy.select(problem, search)))
     except Interrupted:
         pass  # the watchdog has ended the run
     except (Exception, SystemExit) as error:
         run.raised(error)
     finally:
-        run.meter.close()
+        run.tracker.close()
 
 
 def failure(error: BaseException) -> Ending:
@@ -97,9 +98,9 @@ def _prepare(
 class _Attempt:
     """Turns the way in which `select` stopped into the run's "end" event."""
 
-    def __init__(self, meter: Meter, catch: bool) -> None:
-        self.meter = meter
-        self.watchdog = Watchdog(meter, lambda: self._end(Ending("budget")))
+    def __init__(self, tracker: BudgetTracker, catch: bool) -> None:
+        self.tracker = tracker
+        self.watchdog = Watchdog(tracker, lambda: self._end(Ending("budget")))
         self._catch = catch
         self._cpu_at_start = _cpu_seconds()
 
@@ -112,7 +113,7 @@ class _Attempt:
             else:
                 self._end(Ending("error", message=f"select returned something invalid: {error}"))
         else:
-            self._end(Ending("budget" if self.meter.ran_out else "finished", answer))
+            self._end(Ending("budget" if self.tracker.ran_out else "finished", answer))
 
     def raised(self, error: BaseException) -> None:
         if isinstance(error, Unsupported):
@@ -131,15 +132,15 @@ class _Attempt:
     def _answer(self, value: object) -> Candidate | None:
         """Return what `select` returned, or None where an earlier selection is to stand."""
         if value is not None:
-            return Candidate.of(as_selection(value, len(self.meter.problem.stations)))
-        if self.meter.offered is None and self.meter.best is None:
+            return Candidate.of(as_selection(value, len(self.tracker.problem.stations)))
+        if self.tracker.offered is None and self.tracker.best is None:
             raise ValueError("None, with nothing offered or evaluated. Return a selection, or offer one.")
         return None
 
     def _end(self, ending: Ending) -> None:
-        if self.meter.guard.violated:
+        if self.tracker.guard.violated:
             ending = Ending("error", message=OTHER_PROCESS, traceback=ending.traceback)
-        self.meter.end(ending._replace(cpu_seconds=_cpu_seconds() - self._cpu_at_start))
+        self.tracker.end(ending._replace(cpu_seconds=_cpu_seconds() - self._cpu_at_start))
 
 
 def _cpu_seconds() -> float:

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
-from vnbench.strategy.meter import Candidate, Event
+from vnbench.strategy.events import Candidate, Event
 
 # An answer or a bound that comes this long after the time limit is still in time.
 SLACK_SECONDS = 0.1
@@ -28,7 +28,7 @@ class Ending(NamedTuple):
 class Outcome:
     """The state of a run, as its events have told it so far.
 
-    Pass `hear` as the listener. A supervisor that stops a run sends the "end" event itself.
+    Pass `handle_event` as the listener. A supervisor that stops a run sends the "end" event itself.
     """
 
     time_limit: float
@@ -54,7 +54,7 @@ class Outcome:
         """The last bound that was claimed in time."""
         return self.bounds[-1].content if self.bounds else None
 
-    def hear(self, event: Event) -> None:
+    def handle_event(self, event: Event) -> None:
         """Take in the run's next event."""
         self.seconds, self.evaluations = event.seconds, event.evaluations
         in_time = event.seconds <= self.time_limit + SLACK_SECONDS

@@ -12,7 +12,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from vnbench.model import Floats, Selection
-from vnbench.strategy.meter import Candidate, Meter
+from vnbench.strategy.budget import BudgetTracker
+from vnbench.strategy.events import Candidate
 from vnbench.strategy.sharing import Reduced
 from vnbench.strategy.walk import Walk
 
@@ -54,29 +55,31 @@ class Search:
     rng: np.random.Generator
     start: Selection | None
 
-    def __init__(self, meter: Meter, evaluator: Evaluator, seed: int, start: Selection | None) -> None:
+    def __init__(
+        self, tracker: BudgetTracker, evaluator: Evaluator, seed: int, start: Selection | None
+    ) -> None:
         self.rng = np.random.default_rng(seed)
         self.start = start
-        self._meter = meter
-        self._guard = meter.guard
+        self._tracker = tracker
+        self._guard = tracker.guard
         self._evaluator = evaluator
-        self._stations = meter.problem.stations
+        self._stations = tracker.problem.stations
         self._bound = -math.inf
 
     @property
     def done(self) -> bool:
         """Whether the time or the evaluations are gone."""
-        return self._meter.done
+        return self._tracker.done
 
     @property
     def seconds_left(self) -> float:
         """The time until the limit. Give a solver less than this."""
-        return self._meter.seconds_left
+        return self._tracker.seconds_left
 
     @property
     def evaluations_left(self) -> float:
         """The evaluations that remain, which is infinite where only time limits the run."""
-        return self._meter.evaluations_left
+        return self._tracker.evaluations_left
 
     @overload
     def evaluate(self, z: _OneSelection) -> float: ...
@@ -135,8 +138,8 @@ class Search:
         """
         selection = as_selection(z, len(self._stations)).copy()
         with self._guard.lock:
-            self._meter.count()
-            return Walk(self._meter, self._evaluator, selection)
+            self._tracker.count()
+            return Walk(self._tracker, self._evaluator, selection)
 
     def cuts(self, z: ArrayLike) -> Cuts:
         """Return linear upper bounds on each sample's part of satisfaction. Counts as one evaluation.
@@ -158,7 +161,7 @@ class Search:
         if levels.shape != (len(self._stations),) or not in_range.all():
             raise ValueError(f"cuts takes one number from 0 to 1 per station, shape ({len(self._stations)},)")
         with self._guard.lock:
-            self._meter.count()
+            self._tracker.count()
             return self._evaluator.cuts(levels.clip(0, 1))
 
     def spend(self, n: int = 1) -> None:
@@ -174,7 +177,7 @@ class Search:
         if operator.index(n) < 0:
             raise ValueError(f"spend takes a count of 0 or more; got {n}")
         with self._guard.lock:
-            self._meter.count(int(n))
+            self._tracker.count(int(n))
 
     def offer(self, z: ArrayLike) -> None:
         """Give the answer so far. The last one made in time stands, unless `select` returns another.
@@ -187,7 +190,7 @@ class Search:
         """
         candidate = Candidate.of(as_selection(z, len(self._stations)))
         with self._guard.lock:
-            self._meter.offer(candidate)
+            self._tracker.offer(candidate)
 
     def offer_front(self, zs: ArrayLike) -> None:
         """Give trade-offs between cost and satisfaction, in place of any given before.
@@ -201,7 +204,7 @@ class Search:
         rows = np.atleast_2d(as_selection(zs, len(self._stations), or_rows=True))
         distinct = list(dict.fromkeys(Candidate.of(row) for row in rows))
         with self._guard.lock:
-            self._meter.emit("front", distinct)
+            self._tracker.emit("front", distinct)
 
     def prove(self, bound: float) -> None:
         """Claim a lower bound. It is dropped, with a warning, if any run finds a selection below it.
@@ -217,7 +220,7 @@ class Search:
         with self._guard.lock:
             if bound > self._bound:
                 self._bound = float(bound)
-                self._meter.emit("bound", self._bound)
+                self._tracker.emit("bound", self._bound)
 
     def note(self, **facts: object) -> None:
         """Add facts to the `notes` of the run's record.
@@ -227,7 +230,7 @@ class Search:
         """
         plain = json.loads(json.dumps(facts, default=_list_or_text), parse_constant=str)
         with self._guard.lock:
-            self._meter.emit("note", plain)
+            self._tracker.emit("note", plain)
 
     def __copy__(self) -> Self:
         return self
@@ -247,9 +250,9 @@ class Search:
     def _score(self, selection: Selection) -> tuple[float, float]:
         """Count an evaluation, and return the objective and the satisfaction."""
         with self._guard.lock:
-            self._meter.count()
+            self._tracker.count()
             satisfaction = self._evaluator.satisfaction(selection)
-            objective = self._meter.observe(selection, self._stations.cost_of(selection), satisfaction)
+            objective = self._tracker.observe(selection, self._stations.cost_of(selection), satisfaction)
         return objective, satisfaction
 
 

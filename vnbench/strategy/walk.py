@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from vnbench.errors import BudgetSpent
 from vnbench.model import Floats, Selection
-from vnbench.strategy.meter import Meter
+from vnbench.strategy.budget import BudgetTracker
 from vnbench.strategy.sharing import Reduced
 
 if TYPE_CHECKING:
@@ -37,11 +37,11 @@ class Walk:
     Each call is safe from any thread, but a move and its `undo` are two calls: give each thread its own walk.
     """
 
-    def __init__(self, meter: Meter, evaluator: Evaluator, selection: Selection) -> None:
-        self._meter = meter
-        self._guard = meter.guard
+    def __init__(self, tracker: BudgetTracker, evaluator: Evaluator, selection: Selection) -> None:
+        self._tracker = tracker
+        self._guard = tracker.guard
         self._evaluator = evaluator
-        self._problem = meter.problem
+        self._problem = tracker.problem
         self._costs: list[float] = self._problem.stations.cost.tolist()
         self._slicing = evaluator.kept(selection)
         self._at = self._position(selection, self._slicing.satisfaction)
@@ -100,7 +100,7 @@ class Walk:
         with self._guard.lock:
             added = self._indices(add, leased=False)
             dropped = self._indices(drop, leased=True)
-            self._meter.count()
+            self._tracker.count()
             needed = min_satisfaction
             if threshold is not None:
                 needed = max(needed, self._satisfaction_needed(added, dropped, threshold))
@@ -157,7 +157,7 @@ class Walk:
         """
         indices = np.arange(len(self._costs))[np.asarray(stations, dtype=np.int64)].reshape(-1)
         with self._guard.lock:
-            self._meter.count()
+            self._tracker.count()
             return np.where(self._at.selection[indices], 0.0, self._slicing.gains(indices))
 
     def __copy__(self) -> Walk:
@@ -187,7 +187,7 @@ class Walk:
 
     def _check_open(self) -> None:
         """Stop a thread that has outlived its run, since the evaluator may by now serve another."""
-        if self._meter.closed:
+        if self._tracker.closed:
             raise BudgetSpent
 
     def _satisfaction_needed(self, added: list[int], dropped: list[int], threshold: float) -> float:
@@ -200,7 +200,7 @@ class Walk:
     def _position(self, selection: Selection, satisfaction: float) -> _Position:
         selection.setflags(write=False)
         cost = self._problem.stations.cost_of(selection)
-        return _Position(selection, cost, satisfaction, self._meter.observe(selection, cost, satisfaction))
+        return _Position(selection, cost, satisfaction, self._tracker.observe(selection, cost, satisfaction))
 
     def _indices(self, stations: SupportsIndex | Iterable[SupportsIndex], *, leased: bool) -> list[int]:
         """Return the stations as a list, once it is checked that each one's state is `leased`."""

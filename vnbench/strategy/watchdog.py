@@ -8,7 +8,7 @@ from collections.abc import Callable
 from types import FrameType
 
 from vnbench.errors import BudgetSpent
-from vnbench.strategy.meter import Meter
+from vnbench.strategy.budget import BudgetTracker
 
 _POLL_SECONDS = 0.5
 # A process that uses less processor time than this between two polls is only waiting.
@@ -28,8 +28,8 @@ class Watchdog:
     one of its threads.
     """
 
-    def __init__(self, meter: Meter, end_run: Callable[[], None]) -> None:
-        self._meter = meter
+    def __init__(self, tracker: BudgetTracker, end_run: Callable[[], None]) -> None:
+        self._tracker = tracker
         self._end_run = end_run
         self._thread_hook = _ThreadHook.install()
         self._running = threading.Lock()
@@ -38,7 +38,7 @@ class Watchdog:
     @property
     def thread_ran_out(self) -> bool:
         """Whether `BudgetSpent` has ended one of the strategy's threads."""
-        return self._thread_hook.called and self._meter.ran_out
+        return self._thread_hook.called and self._tracker.ran_out
 
     def call(self, select: Callable[[], object]) -> object:
         """Return what `select` returns, or raise `Interrupted` from it if it is stuck."""
@@ -61,8 +61,8 @@ class Watchdog:
         while not self._running.acquire(timeout=_POLL_SECONDS):
             idle = time.process_time() - cpu_seconds < _IDLE_CPU_SECONDS
             cpu_seconds = time.process_time()
-            waiting = self.thread_ran_out and (idle or self._meter.seconds_left == 0)
-            stuck = waiting or self._meter.guard.violated
+            waiting = self.thread_ran_out and (idle or self._tracker.seconds_left == 0)
+            stuck = waiting or self._tracker.guard.violated
             # One poll's delay lets an exception that is on its way arrive, with its traceback.
             if stuck and was_stuck:
                 self._end_run()

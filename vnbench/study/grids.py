@@ -13,14 +13,14 @@ from vnbench.execution.strategy_code import StrategyCode, code_of, pack_strategy
 from vnbench.hooks import Plugins
 from vnbench.model import Goal, Scenario
 from vnbench.options import options_of
+from vnbench.results.folder import Manifest
+from vnbench.results.privacy import scrubbed
 from vnbench.scenario import Recipe, read_recipe
-from vnbench.strategy.meter import Limits
+from vnbench.strategy.budget import Limits
 from vnbench.strategy.protocol import Declarations
 from vnbench.strategy.specs import StrategySpec, bracketed
 from vnbench.study.design import DEFAULT_SECONDS, MAX_RUNS, Case, Entry, Study
-from vnbench.study.folder import Manifest
 from vnbench.study.labels import Label, distinct_labels, stored_options, values_fingerprint
-from vnbench.study.privacy import scrubbed
 
 log = logging.getLogger("vnbench")
 

@@ -14,10 +14,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from vnbench.execution.fingerprint import Fingerprint, digest_of
+from vnbench.results.folder import Manifest
+from vnbench.results.privacy import scrubbed, without_paths
 from vnbench.strategy.option_text import option_text, plain_value
 from vnbench.strategy.specs import StrategySpec, bracketed
-from vnbench.study.folder import Manifest
-from vnbench.study.privacy import scrubbed, without_paths
 
 _TAG_DIGITS = 8
 

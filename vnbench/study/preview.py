@@ -9,13 +9,13 @@ from vnbench.execution.machine import cores
 from vnbench.execution.monitor import grace
 from vnbench.hooks import Plugins
 from vnbench.model import Scenario
+from vnbench.results.folder import FORMAT, Manifest
+from vnbench.results.instances import instance_digest
+from vnbench.results.store import stored_manifest
 from vnbench.streams import diverted_prints
 from vnbench.study.design import Study
-from vnbench.study.folder import FORMAT, Manifest
 from vnbench.study.grids import Variant, resolve
-from vnbench.study.instances import instance_digest
 from vnbench.study.reruns import settings_to_rerun
-from vnbench.study.store import stored_manifest
 from vnbench.study.tasks import Task, instance_digests, list_tasks
 
 

@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 from vnbench.execution.fingerprint import digest_of
 from vnbench.execution.messages import PackedInstance
+from vnbench.results.folder import RUNS, instance_path, line_at
+from vnbench.results.instances import read_scenario
+from vnbench.results.record import Run
+from vnbench.results.scoring import Scorer
+from vnbench.results.store import Store
 from vnbench.study.backends.base import FinishedTask
-from vnbench.study.folder import RUNS, instance_path, line_at
-from vnbench.study.instances import read_scenario
-from vnbench.study.record import Run
-from vnbench.study.scoring import Scorer
-from vnbench.study.store import Store
 from vnbench.study.tasks import Task
 
 # Runs are made scenario by scenario, so only a few instances are in use at any time.

@@ -6,12 +6,12 @@ from collections.abc import Collection, Mapping, Sequence
 
 from vnbench.errors import InputError
 from vnbench.model import Scenario
+from vnbench.results.folder import Manifest, instance_path
+from vnbench.results.instances import instance_digest
+from vnbench.results.privacy import scrubbed
+from vnbench.results.store import Store
 from vnbench.streams import diverted_prints
-from vnbench.study.folder import Manifest, instance_path
 from vnbench.study.grids import ResolvedStrategy, RunGrid, Variant
-from vnbench.study.instances import instance_digest
-from vnbench.study.privacy import scrubbed
-from vnbench.study.store import Store
 from vnbench.study.tasks import TaskList, instance_digests, list_tasks
 
 log = logging.getLogger("vnbench")

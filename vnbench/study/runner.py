@@ -9,18 +9,18 @@ from pathlib import Path
 from vnbench.errors import InputError
 from vnbench.execution.machine import cores
 from vnbench.hooks import Plugins
+from vnbench.results.comparison import Comparison
+from vnbench.results.folder import Manifest
+from vnbench.results.reader import open_results
+from vnbench.results.store import Store, stored_manifest
 from vnbench.streams import diverted_prints
 from vnbench.study.backends.base import Pool
 from vnbench.study.backends.local import InProcessPool, LocalPool
-from vnbench.study.comparison import Comparison
 from vnbench.study.design import Study
-from vnbench.study.folder import Manifest
 from vnbench.study.grids import ResolvedStrategy, resolve, settings_of
 from vnbench.study.recorder import Recorder
 from vnbench.study.registration import register_study
 from vnbench.study.reruns import settings_to_rerun, warn_of_runs_not_rerun
-from vnbench.study.results import open_results
-from vnbench.study.store import Store, stored_manifest
 from vnbench.study.tasks import Task
 
 # Told how many runs are made, how many are due in all, and the labels of those under way.

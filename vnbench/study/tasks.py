@@ -9,9 +9,9 @@ from typing import NamedTuple
 from vnbench.errors import InputError
 from vnbench.execution.fingerprint import digest_of
 from vnbench.model import Goal
-from vnbench.study.folder import Manifest, read_records
+from vnbench.results.folder import Manifest, read_records
+from vnbench.results.record import Run
 from vnbench.study.grids import ResolvedStrategy, RunGrid, Variant
-from vnbench.study.record import Run
 
 
 class LastAttempt(NamedTuple):

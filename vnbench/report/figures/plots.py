@@ -22,7 +22,7 @@ from vnbench.report.figures.canvas import (
     legend,
     log_scale,
 )
-from vnbench.study.record import Run
+from vnbench.results.record import Run
 from vnbench.text import shortened
 
 _MOST_FRONTS = 3
@@ -148,7 +148,8 @@ def _answer(run: Run, split: Split) -> tuple[float, float]:
 
 
 def _front(run: Run, split: Split) -> list[tuple[float, float]]:
-    return [(member["cost"], 100 * member[split]) for member in run.front]
+    points = [(member["cost"], member[split]) for member in run.front]
+    return [(cost, 100 * satisfaction) for cost, satisfaction in points if satisfaction is not None]
 
 
 def _ranked_values(standing: Standing, scale: float) -> list[float]:

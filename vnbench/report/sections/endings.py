@@ -8,7 +8,7 @@ from vnbench.report.data import ReportData
 from vnbench.report.draft import ReportFiles, Section
 from vnbench.report.tables import Column, Row, Table, count, words
 from vnbench.report.wording import listed, tally
-from vnbench.study.record import Run
+from vnbench.results.record import Run
 from vnbench.text import counted, markdown, shortened
 
 _TROUBLES = ("error", "killed", "unsupported")

@@ -6,8 +6,8 @@ from vnbench.analysis.standings import Contest, Standing, contests
 from vnbench.analysis.statistics import SampleStats
 from vnbench.report.terminal.results import heading
 from vnbench.report.wording import tally
-from vnbench.study.display import Summary, percent
-from vnbench.study.record import Run
+from vnbench.results.display import Summary, percent
+from vnbench.results.record import Run
 
 
 def rankings(runs: Sequence[Run]) -> list[Summary]:

@@ -9,7 +9,7 @@ from rich.text import Text
 from vnbench.analysis.standings import Contest, Split, Standing, contests
 from vnbench.analysis.statistics import SampleStats
 from vnbench.report.terminal.console import duration, limits, new_table, percent, plain
-from vnbench.study.record import Run
+from vnbench.results.record import Run
 from vnbench.text import number_text
 
 _STATUS_STYLES = {"optimal": "green", "killed": "red", "error": "red", "unsupported": "yellow"}

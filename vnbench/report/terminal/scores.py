@@ -3,7 +3,7 @@
 from rich.console import Console
 
 from vnbench.report.terminal.console import duration, new_table, percent, plain
-from vnbench.study.record import Run, Score
+from vnbench.results.record import Run, Score
 
 
 def print_scores(scores: dict[str, Score], priced: bool, console: Console) -> None:

@@ -13,7 +13,7 @@ from typing import NamedTuple
 from vnbench.errors import InputError
 from vnbench.execution.messages import PackedInstance, PackedJob
 from vnbench.model import Goal
-from vnbench.strategy.meter import Limits
+from vnbench.strategy.budget import Limits
 from vnbench.study.backends.base import WAIT_SECONDS, FinishedTask, pack_task
 from vnbench.study.grids import ResolvedStrategy
 from vnbench.study.tasks import Task

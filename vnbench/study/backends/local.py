@@ -80,7 +80,7 @@ class InProcessPool:
             if file := setting.code.file:
                 stack.enter_context(exported(file, setting.code.siblings))
                 stack.enter_context(file.scope.active())
-            attempt(strategy, problem, self._evaluator, task.seed, limits, outcome.hear, catch=False)
+            attempt(strategy, problem, self._evaluator, task.seed, limits, outcome.handle_event, catch=False)
         self._finished = FinishedTask(task, outcome, environment(setting.code.imports))
 
     def collect(self) -> FinishedTask | None:

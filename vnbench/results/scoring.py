@@ -7,19 +7,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from vnbench.execution.supervisor import Job
 from vnbench.model import Goal, Scenario, Selection
 from vnbench.model.sampling_error import standard_error
+from vnbench.results.bounds import BoundChecker
+from vnbench.results.privacy import anonymous
+from vnbench.results.record import FrontPoint, Run, Score
+from vnbench.results.versions import scoring_version
 from vnbench.slicing.evaluator import Evaluator, evaluator_for
-from vnbench.strategy.meter import Candidate
+from vnbench.strategy.events import Candidate
 from vnbench.strategy.outcome import Outcome
-from vnbench.strategy.protocol import Declarations
-from vnbench.strategy.specs import StrategySpec
-from vnbench.study.bounds import BoundChecker, check_bounds
-from vnbench.study.instances import instance_digest
-from vnbench.study.privacy import anonymous, scrubbed
-from vnbench.study.record import FrontPoint, Run, Score
-from vnbench.study.versions import scoring_version
 
 _ANSWERS_CACHED = 1000
 
@@ -151,25 +147,6 @@ class Scorer:
 
     def _ids(self, selection: Selection) -> list[str]:
         return self._stations.id[selection].tolist()
-
-
-def score_outcome(scenario: Scenario, entrant: StrategySpec, job: Job, outcome: Outcome) -> Run:
-    """The record of a run that belongs to no result folder."""
-    run = Scorer(scenario).record(
-        outcome,
-        job.goal,
-        scenario=scenario.name,
-        strategy=entrant.name,
-        label=entrant.label,
-        options=scrubbed(entrant.options_for(scenario.name, scenario.strategy_options)),
-        seed=job.seed,
-        deterministic=Declarations.of(job.strategy).deterministic,
-        time_limit=job.limits.seconds,
-        max_evals=job.limits.evaluations,
-        instance=instance_digest(scenario),
-        **dict.fromkeys(("key", "execution", "code", "environment"), ""),
-    )
-    return check_bounds([run])[0]
 
 
 def _satisfaction(evaluator: Evaluator, selection: Selection) -> float:

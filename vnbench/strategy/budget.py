@@ -1,15 +1,13 @@
-"""One run's clock and count, and the events through which it reports."""
+"""One run's budget: its limits, its clock and its count of evaluations."""
 
 import math
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, Literal, NamedTuple
-
-import numpy as np
 
 from vnbench.errors import BudgetSpent
 from vnbench.model import Problem, Selection
+from vnbench.strategy.events import Candidate, Event, EventKind
 from vnbench.strategy.sharing import AccessGuard
 
 # How often a run that finds nothing new still reports its count.
@@ -24,46 +22,7 @@ class Limits:
     evaluations: int | None = None
 
 
-class Candidate(NamedTuple):
-    """A selection as packed bits, with the train satisfaction that its run claims, if any."""
-
-    bits: bytes
-    satisfaction: float | None = None
-
-    @classmethod
-    def of(cls, selection: Selection, satisfaction: float | None = None) -> "Candidate":
-        """Pack a selection."""
-        return cls(np.packbits(selection).tobytes(), satisfaction)
-
-    def selection(self, stations: int) -> Selection:
-        """Unpack the selection, given the number of stations."""
-        return np.unpackbits(np.frombuffer(self.bits, np.uint8), count=stations).astype(bool)
-
-
-EventKind = Literal["start", "tick", "best", "offer", "front", "bound", "note", "end"]
-
-
-class Event(NamedTuple):
-    """One thing that happened in a run. It is sent at once, so a run that is killed has already reported.
-
-    | kind | content |
-    |---|---|
-    | start, tick | nothing |
-    | best | the best `Candidate` evaluated so far, and its claimed objective |
-    | offer | a `Candidate` |
-    | front | a list of them |
-    | bound | a number |
-    | note | a dict |
-    | end | an `Ending` |
-    """
-
-    kind: EventKind
-    seconds: float
-    evaluations: int
-    content: Any = None
-
-
-class Meter:
+class BudgetTracker:
     """Counts a run's time and evaluations, and sends its events to the listener.
 
     Once threads may run, a caller holds `guard.lock` around `count`, `observe`, `offer` and `emit`.

@@ -13,11 +13,19 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from vnbench.model import Floats, Scenario
-from vnbench.study.bounds import BoundChecker
-from vnbench.study.folder import TRACES, Manifest, instance_path, line_at, lines, read_manifest, read_records
-from vnbench.study.instances import read_scenario
-from vnbench.study.record import Run
-from vnbench.study.versions import mixed_versions
+from vnbench.results.bounds import BoundChecker
+from vnbench.results.folder import (
+    TRACES,
+    Manifest,
+    instance_path,
+    line_at,
+    lines,
+    read_manifest,
+    read_records,
+)
+from vnbench.results.instances import read_scenario
+from vnbench.results.record import Run
+from vnbench.results.versions import mixed_versions
 
 _EXECUTION = re.compile(rb'\{"execution": ?"([^"]+)"')
 

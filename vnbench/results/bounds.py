@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from vnbench.model.goal import OPTIMAL_GAP, Goal
-from vnbench.study.record import Run, Status
+from vnbench.results.record import Run, Status
 
 log = logging.getLogger("vnbench")
 

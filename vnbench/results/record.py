@@ -5,8 +5,8 @@ from dataclasses import dataclass, field, fields
 from typing import Any, Literal, TypedDict
 
 from vnbench.model import Goal
+from vnbench.results.display import Summary, lease, percent, plain
 from vnbench.strategy.outcome import Ended
-from vnbench.study.display import Summary, lease, percent, plain
 
 Status = Literal["optimal", "finished", "budget", "killed", "error", "unsupported"]
 FAILURES = ("killed", "error")

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import overload
 
-from vnbench.study.display import Summary
-from vnbench.study.folder import FORMAT
-from vnbench.study.record import Run
-from vnbench.study.results import Results
+from vnbench.results.display import Summary
+from vnbench.results.folder import FORMAT
+from vnbench.results.reader import Results
+from vnbench.results.record import Run
 
 _MOST_CONTESTS_SHOWN = 10
 

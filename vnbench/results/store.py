@@ -14,9 +14,9 @@ from typing import IO, Self
 
 from vnbench.errors import InputError
 from vnbench.model import Scenario
-from vnbench.study.folder import INSTANCES, MANIFEST, RUNS, TRACES, Manifest, instance_path, read_manifest
-from vnbench.study.instances import write_scenario
-from vnbench.study.record import Run
+from vnbench.results.folder import INSTANCES, MANIFEST, RUNS, TRACES, Manifest, instance_path, read_manifest
+from vnbench.results.instances import write_scenario
+from vnbench.results.record import Run
 
 TORN = "torn.txt"
 _SYNC_SECONDS = 1.0

@@ -8,10 +8,10 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-from vnbench.study.record import Run
+from vnbench.results.record import Run
 
 # The code that counts evaluations, picks a run's answer and works out its figures.
-_SCORING_CODE = ("model/*.py", "slicing/**/*.py", "strategy/*.py", "*/scoring.py")
+_SCORING_CODE = ("model/*.py", "slicing/**/*.py", "strategy/*.py", "results/scoring.py")
 
 
 @functools.cache

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from vnbench.errors import InputError
-from vnbench.study.record import Run
+from vnbench.results.record import Run
 
 FORMAT = 1
 MANIFEST = "study.json"

@@ -9,7 +9,7 @@ import pytest
 from made_up import town
 from vnbench import InputError
 from vnbench.model import Stations
-from vnbench.study import folder, instances
+from vnbench.results import folder, instances
 
 
 @dataclass(frozen=True, eq=False)

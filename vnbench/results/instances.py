@@ -18,7 +18,7 @@ from scipy.sparse import csr_array
 
 from vnbench.errors import InputError
 from vnbench.model import Field, Instance, Provider, Sample, Scenario, Stations
-from vnbench.study.privacy import scrubbed
+from vnbench.results.privacy import scrubbed
 
 # Always stored. Any other attribute of `Stations` needs a default, and is stored only where it is set.
 _STATION_COLUMNS = ("id", "x", "y", "cost", "capacity", "range")

@@ -1,0 +1,1 @@
+from study.conftest import lab  # noqa: F401

@@ -146,7 +146,7 @@ def main() -> None:
         "overhead": (overhead, 1000),
         "bundled": (bundled_overhead, 100),
         "jobs": (speed_up, 200),
-        "soak": (soak, 10_000),
+        "soak": (soak, 2000),
         "records": (reopening, 100_000),
     }
     parser = argparse.ArgumentParser(description=__doc__)

@@ -3,6 +3,8 @@
 import os
 import py_compile
 import signal
+import subprocess
+import sys
 import textwrap
 from pathlib import Path
 
@@ -209,3 +211,24 @@ def test_an_installed_plugin_runs_its_text_and_not_stale_bytecode(lab):
     lab.edit(path, "< self.count", "> self.count")
     os.utime(path, ns=(before.st_atime_ns, before.st_mtime_ns))
     assert len(lab.compare("first", plugins=None, jobs=1)[0].selected) > 2
+
+
+def test_a_scripts_kernel_is_cached_and_its_functions_reach_spawned_processes(lab):
+    script = """
+        import multiprocessing, numpy as np, vnbench
+        @vnbench.kernel
+        def double(x):
+            return 2 * x
+        def add_one(x):
+            return x + 1
+        class Scripted:
+            name = "scripted"
+            def select(self, problem, search):
+                with multiprocessing.get_context("spawn").Pool(1) as pool:
+                    search.note(seen=[pool.apply(add_one, [double(2)]), len(double.stats.cache_hits)])
+                return np.zeros(len(problem.stations), bool)
+        runs = vnbench.compare(Scripted, "tiny.toml", seeds=2, jobs=1, out="out", report=False, quiet=True)
+        print([run.notes["seen"] for run in runs])
+    """
+    Path("script.py").write_text(textwrap.dedent(script))
+    assert subprocess.check_output([sys.executable, "script.py"], text=True).strip() == "[[5, 0], [5, 1]]"

@@ -145,13 +145,17 @@ def _pickling(code: StrategyCode) -> Iterator[None]:
 
 
 class _Pickler(cloudpickle.Pickler):
-    """Unlike cloudpickle, keeps the file names in code, for tracebacks, and a script's cached functions."""
+    """Unlike cloudpickle, keeps the file names in code, for tracebacks, and keeps functions cached."""
 
     def reducer_override(self, value: object) -> Any:
         if isinstance(value, CodeType):
             return marshal.loads, (marshal.dumps(value),)
         if isinstance(value, functools._lru_cache_wrapper) and value.__module__ == "__main__":
             return _with_lru_cache, (value.__wrapped__, value.cache_parameters())
+        # That module imports numba, and there is no kernel before it has been imported.
+        kernels = sys.modules.get("vnbench.slicing.kernel_cache")
+        if kernels and kernels.has_cache(value):
+            return kernels.rebuild_with_cache, value.__reduce__()
         return super().reducer_override(value)
 
 

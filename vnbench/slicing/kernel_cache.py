@@ -17,7 +17,7 @@ import pickle
 import secrets
 import sys
 import weakref
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from pathlib import Path
 from typing import Any
 
@@ -48,6 +48,18 @@ def enable_cache(function: object) -> None:
     """Give a compiled function this cache. Under NUMBA_DISABLE_JIT it is a plain one, and is left alone."""
     if isinstance(function, Dispatcher):
         function._cache = KernelCache(function)
+
+
+def has_cache(value: object) -> bool:
+    """Tell whether a value is a compiled function with this cache."""
+    return isinstance(value, Dispatcher) and isinstance(value._cache, KernelCache)
+
+
+def rebuild_with_cache(rebuild: Callable[..., object], arguments: tuple[object, ...]) -> object:
+    """Unpickle a compiled function from its `__reduce__()`, which leaves the cache out."""
+    function = rebuild(*arguments)
+    enable_cache(function)
+    return function
 
 
 def replace_numba_cache(filenames: Collection[str]) -> None:

@@ -14,6 +14,7 @@ GoalKind = Literal["alpha", "target", "budget"]
 
 OPTIMAL_GAP = 1e-6  # an answer this close to a bound is optimal
 ROUNDING = 1e-9  # figures this close differ by floating-point error alone
+_SATISFACTION_ERROR = 1e-14  # two evaluations of one selection may differ by this much
 
 
 @dataclass(frozen=True)
@@ -174,7 +175,10 @@ class Goal:
         if distance <= 0:
             return 0.0
         magnitude = self.magnitude(objective)
-        return distance / magnitude if magnitude > 0 else float(distance > ROUNDING)
+        if magnitude > 0:
+            return distance / magnitude
+        # A loss or a cost of 0 cannot be beaten. A satisfaction of 0 can, however little else is on offer.
+        return float(distance > (_SATISFACTION_ERROR if self.kind == "budget" else ROUNDING))
 
     def refutes(self, objective: float, bound: float) -> bool:
         """Say whether reaching an objective shows a bound to be false.
@@ -186,4 +190,8 @@ class Goal:
         Returns:
             Whether the bound lies above the objective by more than a solver's tolerance.
         """
-        return bound - objective > OPTIMAL_GAP * self.magnitude(objective) + ROUNDING
+        magnitude = self.magnitude(objective)
+        # The tolerance is relative, so that the currency does not matter. Only a measure of 0 has no scale.
+        tolerance = OPTIMAL_GAP * magnitude if magnitude > 0 else ROUNDING
+        price = {"alpha": self.value, "target": 0.0, "budget": 1.0}[self.kind]
+        return bound - objective > tolerance + price * _SATISFACTION_ERROR

@@ -1,4 +1,8 @@
-"""Branch-and-cut on the evaluator's minimum cuts, in one SCIP tree."""
+"""Branch-and-cut on the evaluator's minimum cuts, in one SCIP tree.
+
+`tree` has the course of a run, `model` the variables and rows, `counts` what SCIP branches on, and `handler`
+the callbacks that add cuts. What `sdep` needs as well goes in `vnbench_toolbox`.
+"""
 
 from dataclasses import dataclass
 from importlib import import_module
@@ -16,9 +20,11 @@ class Benders:
     goals = ("alpha", "target", "budget")
 
     def warm_up(self) -> None:
+        """Import the solver before the clock starts."""
         import_module("vnbench_benders.tree")
 
     def select(self, problem: vnbench.ProblemInstance, search: vnbench.Search) -> vnbench.Selection:
+        """Return the best selection, proved optimal if time allows."""
         from vnbench_benders.tree import solve
 
         return solve(problem, search)
@@ -26,4 +32,5 @@ class Benders:
 
 @vnbench.hookimpl
 def vnbench_strategies() -> list[type]:
+    """Register the strategy."""
     return [Benders]

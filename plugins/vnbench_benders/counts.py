@@ -22,35 +22,36 @@ _LEAST_OVERLAP = 0.1
 
 
 def add_counts(model: Model, problem: vnbench.ProblemInstance, z: list[Variable]) -> None:
-    """Branches on the classes' counts first, then on the dearest class's stations and clusters, and so on."""
-
-    def count(stations: list[int], priority: int) -> None:
-        variable = model.addVar(vtype="I", ub=len(stations))
-        model.addCons(quicksum(z[station] for station in stations) == variable)
-        model.chgVarBranchPriority(variable, priority)
-
-    classes, similar = _classes(problem), overlaps(problem)
+    """Branch on the classes' counts first, then on the dearest class's stations and clusters, and so on."""
+    classes, similarity = _cost_classes(problem), overlaps(problem)
     for rank, stations in enumerate(classes):
-        count(stations.tolist(), len(classes) + rank)
+        _add_count(model, [z[station] for station in stations], priority=len(classes) + rank)
         for station in stations:
             model.chgVarBranchPriority(z[station], rank)
-        for cluster in _clusters(stations, similar):
-            count(cluster, rank)
+        for cluster in _clusters(stations, similarity):
+            _add_count(model, [z[station] for station in cluster], priority=rank)
 
 
-def _classes(problem: vnbench.ProblemInstance) -> list[NDArray[np.int64]]:
-    """Stations of one cost, cheapest first; or, where costs are many, of costs within a factor of two."""
-    cost = problem.stations.cost
-    if len(np.unique(cost)) > _MOST_CLASSES:
-        cost = np.ceil(np.log2((cost / cost.max()).clip(2.0**-_MOST_CLASSES)))
-    return [np.flatnonzero(cost == level) for level in np.unique(cost)]
+def _add_count(model: Model, binaries: list[Variable], priority: int) -> None:
+    count = model.addVar(vtype="I", ub=len(binaries))
+    model.addCons(quicksum(binaries) == count)
+    model.chgVarBranchPriority(count, priority)
 
 
-def _clusters(stations: NDArray[np.int64], similar: csr_array) -> Iterator[list[int]]:
-    """Nested groups of stations that reach much the same points."""
+def _cost_classes(problem: vnbench.ProblemInstance) -> list[NDArray[np.int64]]:
+    """Group the stations by cost, cheapest first. Where costs are many, a class spans a factor of two."""
+    levels = problem.stations.cost
+    if len(np.unique(levels)) > _MOST_CLASSES:
+        shares = (levels / levels.max()).clip(2.0**-_MOST_CLASSES)
+        levels = np.ceil(np.log2(shares))
+    return [np.flatnonzero(levels == level) for level in np.unique(levels)]
+
+
+def _clusters(stations: NDArray[np.int64], similarity: csr_array) -> Iterator[list[int]]:
+    """Yield nested groups of stations that reach much the same points."""
     if not 3 < len(stations) <= _MOST_TO_CLUSTER:
         return
-    distances = squareform(1 - similar[stations][:, stations].toarray(), checks=False)
+    distances = squareform(1 - similarity[stations][:, stations].toarray(), checks=False)
     clusters = [[station] for station in stations.tolist()]
     for first, second, distance, _ in linkage(distances, "average")[:-1]:
         clusters.append(clusters[int(first)] + clusters[int(second)])

@@ -1,4 +1,8 @@
-"""The sampled deterministic equivalent program of Teague's thesis, on python-mip."""
+"""The sampled deterministic equivalent program (sDEP) of Teague's thesis, on python-mip.
+
+`solving` has the course of a run, `program` the variables and rows, and `solvers` all that differs between
+CBC and HiGHS, which is where another solver would go. What `benders` needs as well goes in `vnbench_toolbox`.
+"""
 
 from dataclasses import dataclass
 from importlib import import_module
@@ -23,10 +27,12 @@ class Sdep:
     solver: Annotated[Literal["cbc", "highs"], "the MILP solver"] = "cbc"
 
     def warm_up(self) -> None:
+        """Import the solver before the clock starts."""
         import_module("vnbench_sdep.solving")
         import_module(f"mip.{self.solver}")
 
     def select(self, problem: vnbench.ProblemInstance, search: vnbench.Search) -> vnbench.Selection:
+        """Return the best selection, proved optimal if time allows."""
         from vnbench_sdep.solving import solve
 
         return solve(problem, search, tight=self.formulation == "tight", solver=self.solver)
@@ -34,4 +40,5 @@ class Sdep:
 
 @vnbench.hookimpl
 def vnbench_strategies() -> list[type]:
+    """Register the strategy."""
     return [Sdep]

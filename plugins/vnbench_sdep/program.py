@@ -1,4 +1,12 @@
-"""The MILP: a binary for each station, and a rate for each link of each sample."""
+"""The MILP: a binary for each station, and a rate for each link of each sample.
+
+Every variable lies between 0 and 1, and no row has a coefficient above 1. A rate is a share of the most that
+its link can carry, and a shortfall a share of its sample's ceiling.
+
+The proofs depend on that. A solver takes a level within its tolerance of 0 or 1 for whole, and closes the
+node. If rounding the level then breaks a row, it discards the solution, and the node's other selections are
+lost with it. With coefficients up to 1, rounding keeps each row within the same tolerance.
+"""
 
 from collections import defaultdict
 
@@ -6,63 +14,131 @@ import mip
 import numpy as np
 
 import vnbench
-from vnbench_toolbox.master import Floats, Master, Rows
-from vnbench_toolbox.points import Point, can_bind, points_by_sample
+from vnbench_toolbox.points import Point, full_loads, points_by_sample
+from vnbench_toolbox.rows import CutRows, Floats, StationRow
+from vnbench_toolbox.scaling import ScaledMaster
+
+Terms = dict[mip.Var, float]
+
+# A smaller coefficient is left out of its row, in the way that weakens the row.
+_LEAST_SHARE = 1e-6
 
 
 class Program:
-    """Rates are in units of the mean point's demand, since bit/s beside costs near 1 break tolerances."""
+    """The scaled master problem with every sample's slicing written out, as a python-mip model.
 
-    def __init__(self, master: Master, *, tight: bool, solver: str) -> None:
-        problem = master.problem
-        self._master, self.excluded = master, False
-        self._unit = float(np.concatenate([sample.demand for sample in problem.samples]).mean())
-        self.model = model = mip.Model(solver_name={"cbc": mip.CBC, "highs": mip.HIGHS}[solver])
-        model.verbose, model.max_mip_gap, model.max_mip_gap_abs = 0, 0, 1e-5
-        self.z = [model.add_var(var_type=mip.BINARY) for _ in master.costs]
-        self._shortfalls = [model.add_var() for _ in master.most]
-        binding = can_bind(problem) | (not tight)
+    Attributes:
+        model: The model.
+        z: Each station's binary.
+    """
+
+    def __init__(self, scaled: ScaledMaster, model: mip.Model, *, tight: bool) -> None:
+        self.model = model
+        self.z = [model.add_var(var_type=mip.INTEGER, ub=float(allowed)) for allowed in scaled.allowed]
+        self._scaled = scaled
+        self._tight = tight
+        self._shortfalls = [model.add_var(ub=1) for _ in scaled.ceilings]
+
+        problem = scaled.master.problem
+        loads = full_loads(problem)
         for sample, points in enumerate(points_by_sample(problem, merge=tight)):
-            self._add_sample(sample, points, binding[sample].tolist())
-        shortfall = mip.xsum(self._shortfalls)
-        model.objective = mip.minimize(self._over_stations(master.costs) + master.shortfall_cost * shortfall)
-        if master.goal.kind == "target":
-            model.add_constr(shortfall <= master.most_shortfall)
-        if master.spending.any():
-            model.add_constr(self._over_stations(master.spending) <= master.most_spending)
+            self._add_sample(sample, points, loads[sample])
+        costs = _terms(self.z, scaled.costs)
+        penalties = _terms(self._shortfalls, scaled.shortfall_cost * scaled.ceilings)
+        model.objective = mip.minimize(mip.LinExpr(expr=costs | penalties))
+        if scaled.shortfall_limit is not None:
+            ceiling = scaled.ceilings.sum()
+            self._add_at_most(
+                _terms(self._shortfalls, scaled.ceilings / ceiling), scaled.shortfall_limit / ceiling
+            )
+        self._add_at_most(_terms(self.z, scaled.spending / scaled.spending_limit), 1.0)
 
-    def add_cuts(self, rows: Rows) -> None:
-        for sample, slope, least in zip(*rows, strict=True):
-            self.model.add_constr(self._shortfalls[sample] + self._over_stations(slope) >= float(least))
+    def add_cuts(self, cuts: CutRows) -> None:
+        """Add cuts, which the slicing implies for whole selections but not for fractional ones."""
+        for sample, slope, least in zip(*cuts, strict=True):
+            self._add_shortfall_row(sample, _terms(self.z, slope), float(least))
 
-    def exclude(self, slope: Floats, least: float) -> None:
-        self.excluded = True
-        self.model.add_constr(self._over_stations(slope) >= float(least))
+    def add_exclusion(self, row: StationRow) -> None:
+        """Add a row that removes selections."""
+        self.model.add_constr(mip.LinExpr(expr=_terms(self.z, row.slope)) >= row.least)
 
-    def _add_sample(self, sample: int, points: list[Point], binding: list[bool]) -> None:
-        model, master = self.model, self._master
-        loads: dict[int, dict[mip.Var, float]] = defaultdict(dict)
-        served = {self._shortfalls[sample]: 1.0}
+    def start_from(self, selection: vnbench.Selection) -> None:
+        """Give the solver a first solution."""
+        self.model.start = [(z, float(leased)) for z, leased in zip(self.z, selection, strict=True)]
+
+    def selection(self) -> vnbench.Selection:
+        """Return the stations that the solver's solution leases."""
+        return np.array([z.x > 0.5 for z in self.z])
+
+    def _add_sample(self, sample: int, points: list[Point], loads: Floats) -> None:
+        """Add a sample's slicing, and tie its shortfall to what that serves."""
+        scaled = self._scaled
+        capacity = scaled.master.problem.stations.capacity
+        # Capacity beyond the full load would let a level within the tolerance of 0 serve real demand.
+        usable = np.minimum(capacity, loads).tolist()
+        needs_rates = ((loads > capacity) | (not self._tight)).tolist()
+        station_rows: dict[int, Terms] = defaultdict(dict)
+        served: Terms = {}
         for point in points:
-            if master.search.done:
+            if scaled.master.search.done:
                 raise vnbench.BudgetSpent
-            demand, arriving = point.demand / self._unit, {}
-            for station, quality in zip(point.stations, point.qualities, strict=True):
-                if binding[station]:
-                    rate = model.add_var()
-                    arriving[rate], loads[station][rate] = quality, 1.0
-            # Stations that cannot run out of capacity need no rates: any one serves the point in full.
-            if roomy := {self.z[s]: -demand for s in point.stations if not binding[s]}:
-                covered = model.add_var(ub=demand)
-                model.add_constr(mip.LinExpr(expr={covered: 1.0, **roomy}) <= 0)
-                arriving[covered] = 1.0
-            model.add_constr(mip.LinExpr(expr=arriving) <= demand)
-            worth = point.worth * self._unit * master.unit
-            served.update({rate: quality * worth for rate, quality in arriving.items()})
-        for station, rates in loads.items():
-            capacity = float(master.problem.stations.capacity[station]) / self._unit
-            model.add_constr(mip.LinExpr(expr={**rates, self.z[station]: -capacity}) <= 0)
-        model.add_constr(mip.LinExpr(expr=served) >= float(master.most[sample] * master.unit))
+            worth = point.demand * point.worth * scaled.unit
+            for variable, share in self._add_point(point, usable, needs_rates, station_rows).items():
+                served[variable] = share * worth
+        for station, terms in station_rows.items():
+            self.model.add_constr(mip.LinExpr(expr={**terms, self.z[station]: -1.0}) <= 0)
+        self._add_shortfall_row(sample, served, float(scaled.ceilings[sample]))
 
-    def _over_stations(self, slope: Floats) -> mip.LinExpr:
-        return mip.LinExpr(expr={self.z[s]: float(slope[s]) for s in np.flatnonzero(slope)})
+    def _add_point(
+        self, point: Point, usable: list[float], needs_rates: list[bool], station_rows: dict[int, Terms]
+    ) -> Terms:
+        """Add a point's variables and its row. Return the share of its demand that each variable serves."""
+        model = self.model
+        shares: Terms = {}
+        ample: Terms = {}
+        for station, quality in zip(point.stations, point.qualities, strict=True):
+            deliverable = quality * usable[station]
+            if not self._scaled.allowed[station] or deliverable == 0:
+                continue
+            if not needs_rates[station]:
+                ample[self.z[station]] = -1.0
+                continue
+            rate = model.add_var(ub=1)
+            carried = min(point.demand, deliverable)
+            shares[rate] = carried / point.demand
+            if carried / deliverable >= _LEAST_SHARE:
+                station_rows[station][rate] = carried / deliverable
+            else:
+                model.add_constr(rate <= self.z[station])
+        # Stations that cannot run out of capacity need no rates: any one serves the point in full.
+        if ample:
+            covered = model.add_var(ub=1)
+            model.add_constr(mip.LinExpr(expr={covered: 1.0, **ample}) <= 0)
+            shares[covered] = 1.0
+        self._add_at_most(shares, 1.0)
+        return shares
+
+    def _add_at_most(self, terms: Terms, most: float) -> None:
+        """Add `terms <= most` without its small terms, unless the variables' bounds imply it."""
+        kept = {variable: share for variable, share in terms.items() if share >= _LEAST_SHARE}
+        if sum(kept.values()) > most:
+            self.model.add_constr(mip.LinExpr(expr=kept) <= float(most))
+
+    def _add_shortfall_row(self, sample: int, terms: Terms, least: float) -> None:
+        """Add `shortfall + terms >= least`, given in scaled units. A small term's variable counts as 1."""
+        ceiling = float(self._scaled.ceilings[sample])
+        if ceiling == 0:
+            return
+        kept = {self._shortfalls[sample]: 1.0}
+        for variable, coefficient in terms.items():
+            if coefficient >= _LEAST_SHARE * ceiling:
+                kept[variable] = coefficient / ceiling
+            else:
+                least -= coefficient
+        if least >= _LEAST_SHARE * ceiling:
+            self.model.add_constr(mip.LinExpr(expr=kept) >= least / ceiling)
+
+
+def _terms(variables: list[mip.Var], coefficients: Floats) -> Terms:
+    """Pair variables with their coefficients, where those are not 0."""
+    return {variables[index]: float(coefficients[index]) for index in np.flatnonzero(coefficients)}

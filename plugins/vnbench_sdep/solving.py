@@ -1,103 +1,105 @@
-"""Running the solver within the time limit, and believing only as much of it as is safe."""
+"""The course of a run: solve the MILP, check its answer with the evaluator, and repeat until they agree."""
 
-import contextlib
-import ctypes
-import os
-import threading
-import time
-from collections.abc import Iterator
-
-import mip
 import numpy as np
-from mip import OptimizationStatus as Status
 
 import vnbench
 from vnbench_sdep.program import Program
+from vnbench_sdep.solvers import new_model, optimise
+from vnbench_toolbox.exclusion import exclude
 from vnbench_toolbox.greedy import greedy
 from vnbench_toolbox.master import Master
 from vnbench_toolbox.points import is_covering
 from vnbench_toolbox.root import root_cuts
+from vnbench_toolbox.rows import CutRows, StationRow
+from vnbench_toolbox.scaling import ScaledMaster
 
-_SOLVER_SHARE = 0.9  # of the time left, because solvers overrun
-_ONE_AT_A_TIME = threading.Lock()
+_ROOT_SHARE = 0.25  # of the time left
 
 
 def solve(
-    problem: vnbench.ProblemInstance, search: vnbench.Search, tight: bool, solver: str
+    problem: vnbench.ProblemInstance, search: vnbench.Search, *, tight: bool, solver: str
 ) -> vnbench.Selection:
+    """Return the best selection, proved optimal if time allows."""
     start = greedy(problem, search).selection if tight else np.zeros(len(problem.stations), bool)
     master = Master(problem, search, start)
     if search.start is not None:
         master.consider(search.start)
-    cuts = root_cuts(master, search.seconds_left / 4) if tight and not is_covering(problem) else None
-    if master.settled:
-        return master.conclude()
-    program = Program(master, tight=tight, solver=solver)
-    if cuts:
-        program.add_cuts(cuts)
-    if tight:
-        program.model.start = [(z, float(leased)) for z, leased in zip(program.z, master.best, strict=True)]
-    while not master.settled and _solve_once(program, master, trust_bound=solver == "highs"):
-        program.model.start = []
+    use_cuts = tight and not is_covering(problem)
+    rounds = _Rounds(master, tight, solver)
+    while not master.settled:
+        scaled = ScaledMaster(master)
+        cuts = root_cuts(scaled, _ROOT_SHARE * search.seconds_left) if use_cuts else None
+        while not (master.settled or scaled.outdated):
+            if not rounds.solve_once(scaled, cuts):
+                return master.conclude()
     return master.conclude()
 
 
-def _solve_once(program: Program, master: Master, trust_bound: bool) -> bool:
-    """Says whether to solve again: an optimum may owe its place to a tolerance or to the capped α."""
-    model, seconds = program.model, _SOLVER_SHARE * master.search.seconds_left
-    started = time.perf_counter()
-    status = _optimise(model, seconds, master.search.seconds_left)
-    in_time = time.perf_counter() - started < seconds
-    if status in (Status.OPTIMAL, Status.FEASIBLE) and model.num_solutions:
-        slope, least = master.exclusion(np.array([z.x > 0.5 for z in program.z]))
-        # Stopped by the clock, CBC often reports its own objective as the bound.
-        if status == Status.OPTIMAL and in_time:
-            master.prove(model.objective_value - model.max_mip_gap_abs if slope.any() else np.inf)
-            if not master.settled:
-                program.exclude(slope, least)
-            return not master.settled
-        if trust_bound:
-            master.prove(model.objective_bound)
-    if not in_time or status in (Status.FEASIBLE, Status.NO_SOLUTION_FOUND, Status.TRUNCATED):
-        raise vnbench.BudgetSpent
-    if program.excluded and status in (Status.INFEASIBLE, Status.INT_INFEASIBLE):
-        master.prove(np.inf)
-    else:
-        master.search.note(solver_status=status.name)
-    return False
+class _Rounds:
+    """Successive solves, each without the selections that the earlier ones misjudged.
+
+    Each has a model of its own, because python-mip keeps the last solution and start in a used one.
+    """
+
+    def __init__(self, master: Master, tight: bool, solver: str) -> None:
+        self._master = master
+        self._tight = tight
+        self._solver = solver
+        self._exclusions: list[StationRow] = []
+
+    def solve_once(self, scaled: ScaledMaster, cuts: CutRows | None) -> bool:
+        """Solve the MILP, and take its selection and bound. Return whether another round can get further."""
+        master = self._master
+        value_before = master.value
+        program = self._program(scaled, cuts)
+        result = optimise(program.model, master.search.seconds_left)
+        if result.has_solution:
+            master.consider(program.selection())
+        if not result.timed_out:
+            _consider_drops(master)
+        believed = result.bound is not None and self._prove_unless_refuted(scaled, result.bound)
+        if master.settled:
+            return True
+        if result.timed_out:
+            raise vnbench.BudgetSpent
+        if believed and result.has_solution and not scaled.outdated:
+            self._exclude(program.selection())
+        elif master.value == value_before:
+            master.search.note(solver_status=result.status)
+            return False
+        return True
+
+    def _prove_unless_refuted(self, scaled: ScaledMaster, bound: float) -> bool:
+        """Take a bound, unless the solver overlooked the best selection, and so perhaps a better one too."""
+        if self._admits_best() and scaled.refutes(bound):
+            return False
+        scaled.prove(bound)
+        return True
+
+    def _exclude(self, selection: vnbench.Selection) -> None:
+        row = exclude(self._master, selection)
+        self._exclusions.append(row)
+        if not row.slope.any():
+            self._master.prove(self._master.value)
+
+    def _program(self, scaled: ScaledMaster, cuts: CutRows | None) -> Program:
+        program = Program(scaled, new_model(self._solver), tight=self._tight)
+        if cuts is not None:
+            program.add_cuts(cuts)
+        for row in self._exclusions:
+            program.add_exclusion(row)
+        if self._tight and self._admits_best():
+            program.start_from(self._master.best)
+        return program
+
+    def _admits_best(self) -> bool:
+        """Return whether the best selection is still a solution of the model."""
+        return all(row.slope @ self._master.best >= row.least for row in self._exclusions)
 
 
-def _optimise(model: mip.Model, seconds: float, give_up_after: float) -> Status:
-    """A solver does not watch the clock inside a long LP, so it runs in a thread that can be left behind."""
-    results: list[Status | Exception] = []
-
-    def work() -> None:
-        try:
-            with _ONE_AT_A_TIME:
-                results.append(model.optimize(max_seconds=seconds))
-        except Exception as error:
-            results.append(error)
-
-    thread = threading.Thread(target=work, daemon=True)
-    with _silenced():
-        thread.start()
-        thread.join(max(0, give_up_after - 0.05))
-    if not results:
-        raise vnbench.BudgetSpent
-    if isinstance(results[0], Exception):
-        raise results[0]
-    return results[0]
-
-
-@contextlib.contextmanager
-def _silenced() -> Iterator[None]:
-    """CBC prints from C whatever its settings."""
-    saved, null = os.dup(1), os.open(os.devnull, os.O_WRONLY)
-    os.dup2(null, 1)
-    try:
-        yield
-    finally:
-        ctypes.CDLL(None).fflush(None)
-        os.dup2(saved, 1)
-        os.close(saved)
-        os.close(null)
+def _consider_drops(master: Master) -> None:
+    """Try the best selection without each station. A solver's false optimum often has one too many."""
+    for station in np.flatnonzero(master.best):
+        smaller = master.best.copy()
+        smaller[station] = False
+        master.consider(smaller)

@@ -1,1 +1,11 @@
-"""Pieces that the bundled strategies share. They are no part of vnbench's public interface."""
+"""Pieces that two or more bundled strategies share. They are no part of vnbench's public interface.
+
+For heuristics: `blackbox`, `starts`, `greedy` and `neighbours`.
+
+For the exact solvers: `master` keeps the best selection and the bound, `scaling` poses the problem in numbers
+that a solver handles well, `root` solves its relaxation, and `exclusion` removes a selection that a solver
+misjudged. They rest on two assumptions about slicing, each with one home: `ceiling` and `monotonicity`.
+
+A piece that only one strategy needs goes in that strategy's package: an edit here changes the code digest of
+every strategy that imports this one.
+"""

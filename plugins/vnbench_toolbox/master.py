@@ -1,127 +1,110 @@
-"""Any goal as one well-scaled minimisation, with the best answer so far: what the exact solvers share.
+"""The master problem of the exact solvers: any goal as one minimisation, with its best selection and bound.
 
-A sample's *shortfall* is what it is served less than with every station leased. A selection's *value* is
-`costs @ z + shortfall_cost * Σ shortfall`, scaled to start near 1,000, so that a solver's absolute
-tolerances are small against the loss whatever α and the currency are.
+A selection's *shortfall* is the satisfaction by which it misses the ceiling. Its *value* is
+`cost_weight · cost + price · shortfall`, which is the objective plus a constant, and never negative.
 """
 
 import math
-from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 import vnbench
+from vnbench_toolbox.ceiling import find_ceiling
 
-Floats = NDArray[np.float64]
-
-_SIZE = 1000.0
-_GAP = 2e-7
-
-
-class Rows(NamedTuple):
-    """Each says `shortfall[sample] + slope @ z >= least`."""
-
-    sample: NDArray[np.int64]
-    slope: Floats
-    least: Floats
-
-    def violation(self, z: Floats, shortfall: Floats) -> Floats:
-        return self.least - self.slope @ z - shortfall[self.sample]
-
-    def take(self, chosen: NDArray[np.int64] | NDArray[np.bool_]) -> "Rows":
-        return Rows(self.sample[chosen], self.slope[chosen], self.least[chosen])
+_PROOF_GAP = 2e-7  # a fifth of the gap that counts as optimal; the rest is left for the solvers' errors
 
 
 class Master:
-    """Solvers only propose: each answer is scored here by the evaluator, and each bound passes through."""
+    """The best selection and the bound of one run. Solvers only propose: the evaluator scores each selection.
+
+    Attributes:
+        cost_weight: 1 where cost counts towards the value, else 0.
+        price: The value of a shortfall of 1.
+        target: The satisfaction to reach, if there is one.
+        budget: The cost to stay within, if there is one.
+        ceiling: The most that the stations serve, less those that alone exceed a budget.
+        best: The best selection so far.
+        value: Its value, which is infinite if no selection meets the goal.
+    """
 
     def __init__(
         self, problem: vnbench.ProblemInstance, search: vnbench.Search, start: vnbench.Selection
     ) -> None:
-        self.problem, self.search, self.goal = problem, search, problem.goal
-        everything = np.ones(len(problem.stations), bool)
-        constant, slope = search.cuts(everything)
-        self.most = constant + slope.sum(axis=1)  # each sample's part of satisfaction, at best
-        self._ceiling = search.satisfaction(everything)
-        self._cost_weight = float(self.goal.kind != "budget")
-        self._price = {"alpha": self.goal.value, "target": 0.0, "budget": 1.0}[self.goal.kind]
-        self.best, self._objective, self._value, self._bound = everything, math.inf, math.inf, 0.0
-        for selection in (start, ~everything, everything):
+        self.problem = problem
+        self.search = search
+        goal = problem.goal
+        self.target: float | None = None
+        self.budget: float | None = None
+        if goal.kind == "alpha":
+            self.cost_weight, self.price = 1.0, goal.value
+        elif goal.kind == "target":
+            self.cost_weight, self.price, self.target = 1.0, 0.0, goal.value
+        else:
+            self.cost_weight, self.price, self.budget = 0.0, 1.0, goal.value
+
+        affordable = np.array([goal.feasible(cost, 1.0) for cost in problem.stations.cost.tolist()], bool)
+        self.ceiling = find_ceiling(search, affordable)
+        self.best = self.ceiling.selection
+        self.value = math.inf
+        self._objective = math.inf
+        self._bound = 0.0
+        for selection in (start, np.zeros_like(affordable), self.ceiling.selection):
             self.consider(selection)
-        self._scale = _SIZE / ((self._ceiling if self.goal.kind == "budget" else self._value) or 1.0)
-        if self.goal.kind == "target" and not self.attainable:
-            self._scale = 1.0
-        # A price past the cap would drown the costs. Charging less is a relaxation, so bounds stay true, and
-        # `exclusion` removes any selection that looks good only because of it.
-        cap = _SIZE * np.clip(sum(len(sample.demand) for sample in problem.samples), 1e3, 1e5)
-        self.unit = min(self._price * self._scale, cap) or 10 * _SIZE  # shortfall per unit of satisfaction
-        self.shortfall_cost = float(self._price > 0)
-        self.costs = problem.stations.cost * self._cost_weight * self._scale
-        self.most_shortfall = math.inf
-        if self.goal.kind == "target":
-            self.most_shortfall = (self._ceiling - self.goal.value + 2e-9) * self.unit
-        # The budget as `spending @ z <= 1000`.
-        self.spending = np.zeros(len(everything))
-        if self.goal.kind == "budget":
-            cost, budget = problem.stations.cost, self.goal.value * (1 + 2e-9)
-            self.spending = _SIZE * np.where(cost > budget, 2, cost / (budget or 1))
-        self.most_spending = _SIZE
-        self._slowest_cuts = 0.0
 
     @property
-    def attainable(self) -> bool:
-        """False for a target that all stations together miss."""
-        return math.isfinite(self._value)
+    def size(self) -> float:
+        """What the gap of a proof is a share of: the best value, or under a budget the best satisfaction."""
+        if self.budget is None:
+            return self.value
+        return self.ceiling.satisfaction - self.value
 
     @property
     def cutoff(self) -> float:
         """The value that a selection must stay under to be worth finding."""
-        size = self.goal.magnitude(self._objective) if self.goal.kind == "budget" else self._value
-        return (self._value - _GAP * size) * self._scale
+        return self.value - _PROOF_GAP * self.size
 
     @property
     def settled(self) -> bool:
-        return not self.attainable or self._bound * self._scale >= self.cutoff * (1 - 1e-12)
+        """Whether the best selection is proved optimal, or the goal cannot be met."""
+        return math.isinf(self.value) or self._bound >= self.cutoff
 
-    def consider(self, z: vnbench.Selection) -> bool:
-        """Scores a selection, keeps it if it is the best, and says whether its subsets are hopeless."""
-        cost, satisfaction = float(self.problem.stations.cost[z].sum()), self.search.satisfaction(z)
-        shortfall = self._ceiling - satisfaction
-        penalty = self._price * shortfall if shortfall > 1e-13 else 0.0
-        feasible = self.goal.feasible(cost, satisfaction)
+    def worth_leasing(self) -> vnbench.Selection:
+        """Return the stations that can be part of a selection as good as the best."""
+        return self.ceiling.selection & (self.cost_weight * self.problem.stations.cost <= self.value)
+
+    def consider(self, selection: vnbench.Selection) -> None:
+        """Score a selection, and keep and offer it if it is the best so far. Fewer stations win a tie."""
+        cost = self.problem.stations.cost_of(selection)
+        satisfaction = self.search.satisfaction(selection)
+        value = math.inf
+        if self.problem.goal.feasible(cost, satisfaction):
+            value = self.cost_weight * cost + self._penalty(satisfaction)
         objective = self.problem.objective(cost, satisfaction)
-        value = self._cost_weight * cost + penalty if feasible else math.inf
-        if (value, objective) < (self._value, self._objective):
-            self.best, self._objective, self._value = z.copy(), objective, value
-            self.search.offer(z)
-        return penalty >= self._value or (self.goal.kind == "target" and not feasible)
+        if (value, objective, selection.sum()) < (self.value, self._objective, self.best.sum()):
+            self.best, self.value, self._objective = selection.copy(), value, objective
+            self.search.offer(selection)
 
-    def exclusion(self, z: vnbench.Selection) -> tuple[Floats, float]:
-        """Considers `z`, and gives `slope @ z >= least` that removes it and nothing better than the best."""
-        if self.consider(z):
-            return (~z).astype(float), 1.0
-        return np.where(z, -1.0, 1.0), 1.0 - z.sum()
+    def serves_too_little(self, selection: vnbench.Selection) -> bool:
+        """Return whether a selection's satisfaction keeps it from beating the best, whatever it costs."""
+        satisfaction = self.search.satisfaction(selection)
+        return not self.problem.goal.feasible(0.0, satisfaction) or self._penalty(satisfaction) >= self.value
+
+    def costs_too_much(self, selection: vnbench.Selection) -> bool:
+        """Return whether a selection's cost keeps it from beating the best, whatever it serves."""
+        cost = self.problem.stations.cost_of(selection)
+        return not self.problem.goal.feasible(cost, 1.0) or self.cost_weight * cost >= self.value
+
+    def prove(self, bound: float) -> None:
+        """Report a bound on the value of every selection that has not been considered."""
+        self._bound = max(self._bound, min(bound, self.value))
+        if self._bound > 0 or self.settled:  # a bound of 0 would only show as a gap of 100%
+            self.search.prove(self._objective - max(0.0, self.value - self._bound))
 
     def conclude(self) -> vnbench.Selection:
-        """The answer, with the bound stated once more now that the best is final."""
-        if self.attainable:
+        """Return the answer, and state the bound once more now that the best is final."""
+        if math.isfinite(self.value):
             self.prove(0.0)
         return self.best
 
-    def prove(self, value: float) -> None:
-        """Takes a bound on the value of all selections that have not been considered."""
-        self._bound = max(self._bound, min(value / self._scale, self._value))
-        if self._bound > 0 or self.settled:  # a bound of 0 would only show as a gap of 100%
-            self.search.prove(self._objective - (self._value - self._bound))
-
-    def rows(self, z: Floats) -> Rows:
-        """The evaluator's cuts at `z`, one for each sample."""
-        # On a large region one call takes seconds, and must not carry the run past its limit.
-        if (left := self.search.seconds_left) < 1.5 * self._slowest_cuts:
-            raise vnbench.BudgetSpent
-        constant, slope = self.search.cuts(z)
-        self._slowest_cuts = max(self._slowest_cuts, left - self.search.seconds_left)
-        least = (self.most - constant).clip(0) * self.unit
-        # A station either is leased or is not, so no slope need exceed the right-hand side.
-        return Rows(np.arange(len(least)), np.minimum(slope * self.unit, least[:, None]), least)
+    def _penalty(self, satisfaction: float) -> float:
+        return self.price * max(0.0, self.ceiling.satisfaction - satisfaction)

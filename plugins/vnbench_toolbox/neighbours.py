@@ -1,5 +1,7 @@
 """Which stations can stand in for which, judged by the points that they share."""
 
+from itertools import pairwise
+
 import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_array, vstack
@@ -8,30 +10,31 @@ import vnbench
 
 # Enough points to tell neighbours apart; more would only cost time.
 _POINTS_PER_STATION = 30
+_LEAST_POINTS = 2000
 
 
 def overlaps(problem: vnbench.ProblemInstance) -> csr_array:
-    """Stations × stations, sparse: the points that both reach, over those that either does."""
-    wanted, chosen = max(2000, _POINTS_PER_STATION * len(problem.stations)), []
+    """Return the Jaccard similarity of each two stations: the points that both reach ÷ those either does."""
+    points_wanted = max(_LEAST_POINTS, _POINTS_PER_STATION * len(problem.stations))
+    sample_links = []
     for sample in problem.samples:
-        chosen.append(sample.links.astype(bool))
-        wanted -= len(sample.demand)
-        if wanted <= 0:
+        sample_links.append(sample.links.astype(bool))
+        points_wanted -= len(sample.demand)
+        if points_wanted <= 0:
             break
-    links = vstack(chosen, format="csr", dtype=np.float32)
+    links = vstack(sample_links, format="csr", dtype=np.float32)
     both = (links.T @ links).tocoo()
     reached = both.diagonal()
     similarity = both.data / (reached[both.row] + reached[both.col] - both.data)
-    other = both.row != both.col
-    return csr_array((similarity[other], (both.row[other], both.col[other])), shape=both.shape)
+    distinct = both.row != both.col
+    return csr_array((similarity[distinct], (both.row[distinct], both.col[distinct])), shape=both.shape)
 
 
 def neighbours(problem: vnbench.ProblemInstance, count: int) -> list[NDArray[np.int64]]:
-    """For each station, up to `count` others that share points with it, the most alike first."""
-    similar = overlaps(problem)
-    return [
-        similar.indices[start:end][np.argsort(-similar.data[start:end], kind="stable")[:count]].astype(
-            np.int64
-        )
-        for start, end in zip(similar.indptr[:-1], similar.indptr[1:], strict=True)
-    ]
+    """Return for each station up to `count` others that share points with it, the most alike first."""
+    similarity = overlaps(problem)
+    nearest = []
+    for start, end in pairwise(similarity.indptr):
+        order = np.argsort(-similarity.data[start:end], kind="stable")
+        nearest.append(similarity.indices[start:end][order[:count]].astype(np.int64))
+    return nearest

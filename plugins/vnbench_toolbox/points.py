@@ -1,6 +1,6 @@
 """The train points as the exact solvers' models need them."""
 
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -8,36 +8,48 @@ from numpy.typing import NDArray
 
 import vnbench
 
+_COVERING_SHARE = 0.2  # the most links, as a share of all, whose stations may run out of capacity
+
 
 class Point(NamedTuple):
+    """A demand point and its links. `worth` is the satisfaction that each bit/s served to it brings."""
+
     demand: float
-    worth: float  # satisfaction per bit/s served
+    worth: float
     stations: list[int]
     qualities: list[float]
 
 
 def points_by_sample(problem: vnbench.ProblemInstance, *, merge: bool) -> Iterator[list[Point]]:
-    """The points that some station reaches. With `merge`, those of one weight and the same links are one."""
+    """Yield each sample's points that have demand and a link.
+
+    With `merge`, points of the same weight and the same links become one.
+    """
     weights = np.array([provider.weight for provider in problem.providers])
     worths = weights / sum(weights[sample.provider] @ sample.demand for sample in problem.samples)
     for sample in problem.samples:
-        links, found = sample.links, dict[object, Point]()
-        for index in np.flatnonzero((np.diff(links.indptr) > 0) & (sample.demand > 0)).tolist():
+        links = sample.links
+        points: dict[Hashable, Point] = {}
+        servable = (np.diff(links.indptr) > 0) & (sample.demand > 0)
+        for index in np.flatnonzero(servable).tolist():
             span = slice(links.indptr[index], links.indptr[index + 1])
-            worth, stations, qualities = worths[sample.provider[index]], links.indices[span], links.data[span]
+            stations, qualities = links.indices[span], links.data[span]
+            demand, worth = float(sample.demand[index]), float(worths[sample.provider[index]])
             key = (worth, stations.tobytes(), qualities.tobytes()) if merge else index
-            demand = float(sample.demand[index]) + (found[key].demand if key in found else 0)
-            found[key] = Point(demand, float(worth), stations.tolist(), qualities.tolist())
-        yield list(found.values())
+            if key in points:
+                demand += points[key].demand
+            points[key] = Point(demand, worth, stations.tolist(), qualities.tolist())
+        yield list(points.values())
 
 
-def can_bind(problem: vnbench.ProblemInstance) -> NDArray[np.bool_]:
-    """Samples × stations: whether the points in a station's reach could ask more than its capacity."""
-    loads = [sample.demand @ sample.links.power(-1.0) for sample in problem.samples]
-    return np.array(loads) > problem.stations.capacity
+def full_loads(problem: vnbench.ProblemInstance) -> NDArray[np.float64]:
+    """Return the rate with which each station would serve all points in its reach, samples × stations."""
+    return np.array([sample.demand @ sample.links.power(-1.0) for sample in problem.samples])
 
 
 def is_covering(problem: vnbench.ProblemInstance) -> bool:
-    """Whether reach decides nearly everything and capacity little, as in set covering."""
-    links = np.array([np.bincount(s.links.indices, minlength=len(problem.stations)) for s in problem.samples])
-    return bool(links[can_bind(problem)].sum() <= 0.2 * links.sum())
+    """Return whether reach decides nearly everything and capacity little, as in set covering."""
+    stations = len(problem.stations)
+    links = np.array([np.bincount(sample.links.indices, minlength=stations) for sample in problem.samples])
+    can_bind = full_loads(problem) > problem.stations.capacity
+    return bool(links[can_bind].sum() <= _COVERING_SHARE * links.sum())

@@ -5,7 +5,7 @@ BIN := $(VENV)/bin
 LOWEST ?= .venv-lowest
 UV ?= $(BIN)/uv
 
-.PHONY: demo test test-lowest lint docs
+.PHONY: demo test test-lowest lint docs fuzz
 
 demo: $(VENV)/.installed
 	$(BIN)/vnbench compare --strategies ga,sdep
@@ -21,6 +21,12 @@ test-lowest: $(UV)
 
 $(BIN)/uv: | $(BIN)/python
 	$(BIN)/python -m pip install --quiet 'uv>=0.8'
+
+# Starts from a random seed unless SEED is given. MINUTES=0 checks that one seed.
+MINUTES ?= 10
+
+fuzz: $(VENV)/.installed-dev
+	PYTHONPATH=tests $(BIN)/python -m fuzz --minutes $(MINUTES) $(if $(SEED),--seed $(SEED))
 
 lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .

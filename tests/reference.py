@@ -1,5 +1,6 @@
 """Small random instances, and slow, plain ways to score them that share no code with the evaluator."""
 
+import functools
 import itertools
 
 import numpy as np
@@ -9,8 +10,9 @@ from scipy.sparse import csr_array
 from vnbench.model import Field, Instance, Problem, Provider, Sample, Stations
 from vnbench.slicing.evaluator import evaluator_for
 from vnbench.strategy.attempt import attempt
-from vnbench.strategy.budget import Limits
+from vnbench.strategy.budget import BudgetTracker, Limits
 from vnbench.strategy.outcome import Outcome
+from vnbench.strategy.search import Search
 
 
 def random_instance(seed, stations=8, samples=3, points=12, weights=(1.0,), graded=False):
@@ -65,9 +67,19 @@ def brute_force(instance):
     return lambda goal: min(itertools.starmap(Problem(instance, goal).objective, figures))
 
 
+def search_on(instance, goal):
+    """Return the handle that a strategy would get, with no limit."""
+    budget = BudgetTracker(Problem(instance, goal), Limits(np.inf), lambda event: None)
+    return Search(budget, evaluator_for(instance), 0, None)
+
+
+# As in a worker, successive runs on an instance share its evaluator.
+_shared_evaluator = functools.lru_cache(maxsize=2)(evaluator_for)
+
+
 def run(strategy, instance, goal, seed=0, seconds=60.0, evaluations=None, start=None):
     """Runs a strategy in this process, and gives its outcome and its answer's objective."""
-    problem, evaluator, outcome = Problem(instance, goal), evaluator_for(instance), Outcome(seconds)
+    problem, evaluator, outcome = Problem(instance, goal), _shared_evaluator(instance), Outcome(seconds)
     limits = Limits(seconds, evaluations)
     attempt(strategy, problem, evaluator, seed, limits, outcome.handle_event, start=start, catch=False)
     if outcome.answer is None:

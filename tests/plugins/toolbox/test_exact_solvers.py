@@ -1,4 +1,4 @@
-"""The exact solvers against brute force and recorded optima."""
+"""The exact solvers on drawn geometry against brute force, and on fixed cases against recorded optima."""
 
 import json
 from dataclasses import replace
@@ -52,21 +52,20 @@ def check_against_brute_force(strategy, seed, stations, graded=False, start=None
             assert not any(goal.refutes(least(goal), bound.content) for bound in outcome.bounds), where
 
 
-@pytest.mark.parametrize("batch", range(4))
-def test_benders_equals_brute_force_from_an_empty_start(batch):
-    for seed in range(60 * batch, 60 * batch + 60):
+def test_benders_equals_brute_force_from_an_empty_start():
+    for seed in range(60):
         stations = 1 + seed % 11
         check_against_brute_force(Benders(), seed, stations, start=np.zeros(stations, bool))
 
 
 def test_benders_equals_brute_force_from_its_own_start():
-    for seed in range(300, 320):
+    for seed in range(300, 310):
         check_against_brute_force(Benders(), seed, 10)
 
 
 @pytest.mark.parametrize("strategy", SDEPS, ids=str)
 def test_sdep_equals_brute_force(strategy):
-    for seed in range(14):
+    for seed in range(10):
         check_against_brute_force(strategy, seed, 1 + seed)
 
 

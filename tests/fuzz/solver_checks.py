@@ -1,0 +1,80 @@
+"""Checks of the exact solvers: against brute force on small instances, and always against each other.
+
+All figures are in the terms of `Oracle.measure`, for the unchanged problem.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from fuzz.oracle import SATISFACTION_ERROR
+from reference import run
+from vnbench_benders import Benders
+from vnbench_sdep import Sdep
+
+SOLVERS = [
+    Benders(),
+    *(Sdep(formulation, solver) for formulation in ("tight", "printed") for solver in ("cbc", "highs")),
+]
+
+_OPTIMAL_GAP = 1e-6
+_BOUND_ERROR = 1e-7  # as a share of the optimum: a tenth of what vnbench lets pass
+
+
+class Claim(NamedTuple):
+    """What one run said. `bound` is -inf if it proved none, and `finished` is false if time ran out."""
+
+    who: str
+    selection: np.ndarray
+    measure: float
+    bound: float
+    finished: bool
+    notes: dict
+
+
+def claim_of(solver, variant, oracle, goal, *, seconds, start=None, who=""):
+    """Run a solver on a variant of a problem, and score its answer by the oracle."""
+    outcome, _ = run(solver, variant.instance, variant.goal, seconds=seconds, start=start)
+    answer = np.zeros(len(variant.origin), bool)
+    if outcome.answer is not None:
+        answer = outcome.answer.selection(len(answer))
+    selection = variant.original_selection(answer)
+    measure = oracle.measure(goal, selection, SATISFACTION_ERROR)
+    bound = max((event.content for event in outcome.bounds), default=-math.inf)
+    if goal.kind == "alpha":
+        bound += variant.goal.value
+    if goal.kind != "budget":
+        bound /= variant.currency
+        measure += variant.instance.stations.cost[answer & (variant.origin < 0)].sum() / variant.currency
+    finished = outcome.ending.status == "finished"
+    return Claim(f"{solver} {who}".strip(), selection, measure, bound, finished, outcome.notes)
+
+
+def check_claims(oracle, goal, claims):
+    """Yield a message for each false bound, and for each run that finished without proving an optimum."""
+    witnesses = [claim.selection for claim in claims]
+    witnesses.append(np.ones(len(oracle.costs), bool))
+    if oracle.can_enumerate:
+        witnesses.append(oracle.optimum(goal))
+    best = min(witnesses, key=lambda selection: oracle.measure(goal, selection, -SATISFACTION_ERROR))
+    least = oracle.measure(goal, best, -SATISFACTION_ERROR)
+    rounding = SATISFACTION_ERROR * {"alpha": goal.value, "target": 0, "budget": 1}[goal.kind]
+
+    for claim in claims:
+        where = f"{claim.who} on {goal!r}"
+        if math.isinf(least):
+            if math.isinf(claim.measure) and claim.bound > -math.inf:
+                yield f"{where}: a bound of {claim.bound!r}, though its answer misses the goal"
+        elif claim.bound > least + _BOUND_ERROR * abs(least) + rounding:
+            yield f"{where}: FALSE BOUND {claim.bound!r}; {np.flatnonzero(best).tolist()} reaches {least!r}"
+        elif claim.finished and not _is_proved(claim, rounding):
+            yield (
+                f"{where}: finished without a proof, at {claim.measure!r} with the bound {claim.bound!r}; "
+                f"the best known is {least!r}; notes {claim.notes}"
+            )
+
+
+def _is_proved(claim, rounding):
+    gap = claim.measure - claim.bound
+    return math.isfinite(gap) and gap <= _OPTIMAL_GAP * abs(claim.measure) + rounding

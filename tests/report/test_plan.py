@@ -9,7 +9,7 @@ import made_up
 from reference import lp_satisfaction
 from vnbench.model import Goal
 from vnbench.report.plan import write_plan
-from vnbench.scenario.projection import local_plane
+from vnbench.scenario.geometry.projection import local_plane
 
 
 def plan(folder, scenario, selected, **figures):

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from vnbench.model import Floats, Instance, Scenario, Selection, Stations
-from vnbench.scenario.projection import DEGREES, convert
+from vnbench.scenario.geometry.projection import DEGREES, convert
 from vnbench.slicing.evaluator import Evaluator, evaluator_for
 
 # One station's id and figures, by column name. A figure that it lacks is None.

@@ -12,8 +12,8 @@ from vnbench.hooks import Plugins, RegisteredClass
 from vnbench.model import Sample, Scenario
 from vnbench.options import options_of
 from vnbench.scenario import bundled, read_recipe
-from vnbench.scenario.grid import Box
-from vnbench.scenario.projection import DEGREES, convert
+from vnbench.scenario.geometry.grid import Box
+from vnbench.scenario.geometry.projection import DEGREES, convert
 
 Facts = dict[str, Any]  # ready for JSON
 

@@ -14,9 +14,9 @@ from vnbench.errors import InputError, suggest
 from vnbench.hooks import Plugins
 from vnbench.model import Scenario
 from vnbench.scenario import limits
-from vnbench.scenario.files.text import find_file, read_text, sidecar
 from vnbench.scenario.models import PluggedModel
 from vnbench.scenario.overrides import apply_overrides
+from vnbench.scenario.readers.text_file import find_file, read_text, sidecar
 from vnbench.scenario.schema import Keys, validate
 
 _NO_PART_OF_THE_INSTANCE = {"name", "description", "alpha", "time_limit", "strategies"}
@@ -75,7 +75,7 @@ class Recipe:
         return hashlib.sha256(json.dumps(resolved, sort_keys=True, default=repr).encode()).hexdigest()[:16]
 
     def build(self) -> Scenario:
-        from vnbench.scenario.build import build
+        from vnbench.scenario.building.builder import build
 
         return build(self)
 

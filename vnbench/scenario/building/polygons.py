@@ -6,12 +6,12 @@ import numpy as np
 
 from vnbench.errors import InputError
 from vnbench.model import Floats
-from vnbench.scenario.files.table import AMOUNT, Table
-from vnbench.scenario.files.text import geo_extra
-from vnbench.scenario.frame import Footprint, Frame
-from vnbench.scenario.grid import Box, Grid
-from vnbench.scenario.projection import DEGREES, METRES, convert, is_geographic, parse_crs
-from vnbench.scenario.resample import region_in
+from vnbench.scenario.geometry.frame import Footprint, Frame
+from vnbench.scenario.geometry.grid import Box, Grid
+from vnbench.scenario.geometry.projection import DEGREES, METRES, convert, is_geographic, parse_crs
+from vnbench.scenario.geometry.resample import region_in
+from vnbench.scenario.readers.table import AMOUNT, Table
+from vnbench.scenario.readers.text_file import geo_extra
 
 
 class PolygonField:

@@ -9,10 +9,11 @@ from scipy.sparse import csr_array, vstack
 
 from vnbench.errors import InputError
 from vnbench.model import Floats, Sample
-from vnbench.scenario import draws, limits
-from vnbench.scenario.files.table import Table
-from vnbench.scenario.frame import Frame
-from vnbench.scenario.placed import Placed
+from vnbench.scenario import limits
+from vnbench.scenario.building import draws
+from vnbench.scenario.geometry.frame import Frame
+from vnbench.scenario.readers.located_table import Placed
+from vnbench.scenario.readers.table import Table
 from vnbench.scenario.schema import Points
 from vnbench.units import RATE
 

@@ -10,15 +10,16 @@ import numpy as np
 
 from vnbench.errors import InputError
 from vnbench.model import Field, Floats, Instance, Provider, Sample, Scenario, Stations
-from vnbench.scenario import draws, limits, points, stations
-from vnbench.scenario.coverage import Coverage
-from vnbench.scenario.fields import model_field
-from vnbench.scenario.frame import Frame, check_distortion
-from vnbench.scenario.grid import Grid
-from vnbench.scenario.link_table import LEFT_OUT, read_links
+from vnbench.scenario import limits
+from vnbench.scenario.building import draws, points, stations
+from vnbench.scenario.building.coverage import Coverage
+from vnbench.scenario.building.fields import model_field
+from vnbench.scenario.building.link_table import LEFT_OUT, read_links
+from vnbench.scenario.building.sources import Sources
+from vnbench.scenario.geometry.frame import Frame, check_distortion
+from vnbench.scenario.geometry.grid import Grid
 from vnbench.scenario.notes import Notes
 from vnbench.scenario.schema import ProviderKeys
-from vnbench.scenario.sources import Sources
 from vnbench.units import format_rate
 
 if TYPE_CHECKING:

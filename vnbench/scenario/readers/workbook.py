@@ -8,9 +8,9 @@ from typing import Any
 
 from vnbench.errors import InputError, suggest
 from vnbench.scenario import limits
-from vnbench.scenario.files.numbers import stored_number
-from vnbench.scenario.files.sheet import Recognise, Sheet, find_header, no_header
-from vnbench.scenario.files.text import geo_extra
+from vnbench.scenario.readers.numbers import stored_number
+from vnbench.scenario.readers.sheet import Recognise, Sheet, find_header, no_header
+from vnbench.scenario.readers.text_file import geo_extra
 
 _CELL = re.compile(rb"""<(?:\w+:)?c\s[^>]*?\br=["']([A-Za-z]+)(\d+)["'][^>]*(?<!/)>""")
 

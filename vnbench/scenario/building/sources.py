@@ -8,16 +8,17 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from vnbench.errors import InputError
-from vnbench.scenario import limits, points
-from vnbench.scenario.fields import RasterField, open_field
-from vnbench.scenario.files import headings
-from vnbench.scenario.files.table import Table
-from vnbench.scenario.frame import Footprint, Frame, choose_frame, span
-from vnbench.scenario.grid import Box, Grid
-from vnbench.scenario.link_table import point_keys
+from vnbench.scenario import limits
+from vnbench.scenario.building import points
+from vnbench.scenario.building.fields import RasterField, open_field
+from vnbench.scenario.building.link_table import point_keys
+from vnbench.scenario.geometry.frame import Footprint, Frame, choose_frame, span
+from vnbench.scenario.geometry.grid import Box, Grid
+from vnbench.scenario.geometry.projection import DEGREES, convert, name_of
 from vnbench.scenario.notes import Notes
-from vnbench.scenario.placed import Placed
-from vnbench.scenario.projection import DEGREES, convert, name_of
+from vnbench.scenario.readers import headings
+from vnbench.scenario.readers.located_table import Placed
+from vnbench.scenario.readers.table import Table
 from vnbench.scenario.schema import Points, Source
 from vnbench.units import format_length
 

@@ -6,9 +6,9 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from vnbench.model import Floats
-from vnbench.scenario import projection
-from vnbench.scenario.frame import Frame
-from vnbench.scenario.grid import Box, Grid
+from vnbench.scenario.geometry import projection
+from vnbench.scenario.geometry.frame import Frame
+from vnbench.scenario.geometry.grid import Box, Grid
 
 _PIECES_PER_PIXEL = 3  # along each side
 _PIECES_AT_ONCE = 500_000

@@ -12,8 +12,8 @@ import numpy as np
 from vnbench.errors import InputError
 from vnbench.model import Floats
 from vnbench.scenario import limits
-from vnbench.scenario.files.raster import Raster
-from vnbench.scenario.files.text import geo_extra
+from vnbench.scenario.readers.raster import Raster
+from vnbench.scenario.readers.text_file import geo_extra
 
 MAGIC = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
 

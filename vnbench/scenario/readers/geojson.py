@@ -6,9 +6,9 @@ from typing import Any
 
 from vnbench.errors import InputError
 from vnbench.scenario import limits
-from vnbench.scenario.files.numbers import stored_number
-from vnbench.scenario.files.sheet import Sheet
-from vnbench.scenario.files.text import read_text
+from vnbench.scenario.readers.numbers import stored_number
+from vnbench.scenario.readers.sheet import Sheet
+from vnbench.scenario.readers.text_file import read_text
 
 
 def read_geojson(path: Path, where: str, encoding: str | None) -> Sheet:

@@ -11,13 +11,13 @@ import numpy as np
 
 from vnbench.errors import InputError, suggest
 from vnbench.model import Floats
-from vnbench.scenario.files import headings
-from vnbench.scenario.files.geojson import read_geojson
-from vnbench.scenario.files.numbers import Column, marks_for
-from vnbench.scenario.files.sheet import Sheet, read_delimited
-from vnbench.scenario.files.text import first_bytes, opening
-from vnbench.scenario.files.workbook import read_workbook
 from vnbench.scenario.notes import Notes, counted
+from vnbench.scenario.readers import headings
+from vnbench.scenario.readers.geojson import read_geojson
+from vnbench.scenario.readers.numbers import Column, marks_for
+from vnbench.scenario.readers.sheet import Sheet, read_delimited
+from vnbench.scenario.readers.text_file import first_bytes, opening
+from vnbench.scenario.readers.workbook import read_workbook
 from vnbench.scenario.schema import Source
 from vnbench.units import LENGTH, RATE, Dimension
 

@@ -8,11 +8,11 @@ from numpy.dtypes import StringDType
 
 from vnbench.errors import InputError
 from vnbench.model import Floats
-from vnbench.scenario.files.headings import POSITIONS
-from vnbench.scenario.files.numbers import is_empty
-from vnbench.scenario.files.table import Table
-from vnbench.scenario.grid import Box
-from vnbench.scenario.projection import DEGREES, METRES, is_geographic, parse_crs
+from vnbench.scenario.geometry.grid import Box
+from vnbench.scenario.geometry.projection import DEGREES, METRES, is_geographic, parse_crs
+from vnbench.scenario.readers.headings import POSITIONS
+from vnbench.scenario.readers.numbers import is_empty
+from vnbench.scenario.readers.table import Table
 from vnbench.scenario.schema import Region
 from vnbench.units import LENGTH, Dimension
 

@@ -7,19 +7,26 @@ import numpy as np
 
 from vnbench.errors import InputError
 from vnbench.model import Floats
-from vnbench.scenario import draws
-from vnbench.scenario.files import ascii_grid, geotiff, headings
-from vnbench.scenario.files.raster import Raster
-from vnbench.scenario.files.table import AMOUNT, Table
-from vnbench.scenario.files.text import first_bytes, opening
-from vnbench.scenario.frame import Footprint, Frame, span
-from vnbench.scenario.grid import Grid
+from vnbench.scenario.building import draws
+from vnbench.scenario.building.polygons import PolygonField
+from vnbench.scenario.geometry.frame import Footprint, Frame, span
+from vnbench.scenario.geometry.grid import Grid
+from vnbench.scenario.geometry.projection import (
+    DEGREES,
+    METRES,
+    is_geographic,
+    name_of,
+    parse_crs,
+    same_system,
+)
+from vnbench.scenario.geometry.resample import region_in, resample
 from vnbench.scenario.models import PluggedModel
 from vnbench.scenario.notes import Notes
-from vnbench.scenario.placed import Placed
-from vnbench.scenario.polygons import PolygonField
-from vnbench.scenario.projection import DEGREES, METRES, is_geographic, name_of, parse_crs, same_system
-from vnbench.scenario.resample import region_in, resample
+from vnbench.scenario.readers import ascii_grid, geotiff, headings
+from vnbench.scenario.readers.located_table import Placed
+from vnbench.scenario.readers.raster import Raster
+from vnbench.scenario.readers.table import AMOUNT, Table
+from vnbench.scenario.readers.text_file import first_bytes, opening
 from vnbench.scenario.schema import FieldSource, Region
 
 

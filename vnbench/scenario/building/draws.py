@@ -7,7 +7,7 @@ import math
 import numpy as np
 
 from vnbench.model import Floats
-from vnbench.scenario.grid import Box, Grid
+from vnbench.scenario.geometry.grid import Box, Grid
 from vnbench.scenario.schema import StationGroup
 
 

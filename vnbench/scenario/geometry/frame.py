@@ -9,10 +9,10 @@ import numpy as np
 
 from vnbench.errors import InputError
 from vnbench.model import Floats
-from vnbench.scenario import projection
-from vnbench.scenario.grid import Box
+from vnbench.scenario.geometry import projection
+from vnbench.scenario.geometry.grid import Box
+from vnbench.scenario.geometry.projection import DEGREES, METRES, convert
 from vnbench.scenario.notes import Notes
-from vnbench.scenario.projection import DEGREES, METRES, convert
 from vnbench.scenario.schema import Region
 from vnbench.units import format_length
 

@@ -11,8 +11,8 @@ import numpy as np
 from vnbench.errors import InputError
 from vnbench.model import Floats
 from vnbench.scenario import limits
-from vnbench.scenario.files.raster import Raster
-from vnbench.scenario.files.text import TextFile, read_text, sidecar
+from vnbench.scenario.readers.raster import Raster
+from vnbench.scenario.readers.text_file import TextFile, read_text, sidecar
 
 _KEYS = "ncols|nrows|[xy]ll(?:corner|center|centre)|cellsize|dx|dy|nodata(?:_value)?"
 HEADER = re.compile(rf"\s*({_KEYS})\s+([-+.,\d]\S*|nan)\s*$", re.I | re.M)

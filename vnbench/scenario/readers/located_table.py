@@ -4,9 +4,9 @@ import numpy as np
 
 from vnbench.errors import InputError
 from vnbench.model import Floats
-from vnbench.scenario.files.positions import no_positions, read_positions
-from vnbench.scenario.files.table import Table
-from vnbench.scenario.frame import Footprint, Frame
+from vnbench.scenario.geometry.frame import Footprint, Frame
+from vnbench.scenario.readers.positions import no_positions, read_positions
+from vnbench.scenario.readers.table import Table
 from vnbench.scenario.schema import Region
 
 

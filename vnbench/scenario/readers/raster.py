@@ -9,7 +9,7 @@ import numpy as np
 from vnbench.errors import InputError
 from vnbench.model import Floats
 from vnbench.scenario import limits
-from vnbench.scenario.grid import Box
+from vnbench.scenario.geometry.grid import Box
 
 
 @dataclass(frozen=True)

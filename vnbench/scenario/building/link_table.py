@@ -7,8 +7,8 @@ from scipy.sparse import csr_array
 
 from vnbench.errors import InputError, suggest
 from vnbench.model import Floats
-from vnbench.scenario.files.table import Table
-from vnbench.scenario.points import sample_ids
+from vnbench.scenario.building.points import sample_ids
+from vnbench.scenario.readers.table import Table
 from vnbench.units import Dimension
 
 LEFT_OUT = -1  # stands for a station or point that its file has, but the scenario does not keep

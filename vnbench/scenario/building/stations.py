@@ -8,14 +8,15 @@ import numpy as np
 
 from vnbench.errors import InputError
 from vnbench.model import Floats, Stations
-from vnbench.scenario import draws, limits
-from vnbench.scenario.files.headings import plain
-from vnbench.scenario.files.sheet import is_opencellid
-from vnbench.scenario.files.table import Table
-from vnbench.scenario.frame import Frame
-from vnbench.scenario.grid import Box
+from vnbench.scenario import limits
+from vnbench.scenario.building import draws
+from vnbench.scenario.geometry.frame import Frame
+from vnbench.scenario.geometry.grid import Box
 from vnbench.scenario.notes import counted
-from vnbench.scenario.placed import Placed
+from vnbench.scenario.readers.headings import plain
+from vnbench.scenario.readers.located_table import Placed
+from vnbench.scenario.readers.sheet import is_opencellid
+from vnbench.scenario.readers.table import Table
 from vnbench.scenario.schema import Keys, StationGroup
 from vnbench.units import LENGTH, RATE, Dimension, format_length
 

@@ -13,7 +13,7 @@ from numpy.dtypes import StringDType
 
 from vnbench.errors import InputError
 from vnbench.scenario import limits
-from vnbench.scenario.files.text import TextFile
+from vnbench.scenario.readers.text_file import TextFile
 
 Row = tuple[int, list[str]]  # with its number as an editor shows it
 Recognise = Callable[[Sequence[str]], int]  # how many cells of a row look like wanted headings

@@ -1,0 +1,1 @@
+"""Builds stations, fields and samples."""

@@ -1,4 +1,7 @@
-"""Lengths, rates, times and shares, as people type them and as they are shown."""
+"""Parses and formats quantities such as "1.5 km", "20 Mbps", "90s" and "99%".
+
+Inside vnbench, lengths are in metres, rates in bit/s, times in seconds, and shares run from 0 to 1.
+"""
 
 import math
 import re
@@ -8,25 +11,36 @@ from decimal import Decimal
 
 from vnbench.errors import InputError
 
-_QUANTITY = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d{1,3})?)\s*(.*)")
+_QUANTITY = re.compile(r"(?P<number>[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d{1,3})?)\s*(?P<unit>.*)")
 _BYTES = re.compile(r"B(ps|/s)")
 
 
 @dataclass(frozen=True)
 class Dimension:
-    """`units` gives the size of each unit by its name in lower case."""
+    """A kind of quantity, and the units in which it may be written.
+
+    Attributes:
+        name: What messages call it.
+        examples: Ways to write it, for messages.
+        units: Each unit's size by its name in lower case. Sizes are decimal text, so that "1.1 km" is
+            exactly 1100 m.
+    """
 
     name: str
     examples: str
     units: Mapping[str, str]
 
     def factor(self, unit: str) -> Decimal | None:
+        """Return a unit's size: 1 for no unit, and None for an unknown one."""
         if _BYTES.search(unit):  # MBps differs from Mbps by a factor of 8, or by a slip of the finger
             return None
-        size = self.units.get(unit.lower().replace(" ", "")) if unit else "1"
+        if not unit:
+            return Decimal(1)
+        size = self.units.get(unit.lower().replace(" ", ""))
         return None if size is None else Decimal(size)
 
     def parse(self, value: object, where: str) -> float:
+        """Read a finite quantity of 0 or more. `where` names the value in an `InputError`."""
         number = self._number(value)
         if number is None:
             raise InputError(f"{where} is {value!r}, which is no {self.name}. Write it like {self.examples}.")
@@ -38,12 +52,14 @@ class Dimension:
         if isinstance(value, int | float) and not isinstance(value, bool):
             return float(Decimal(value))
         match = _QUANTITY.fullmatch(value.strip()) if isinstance(value, str) else None
-        if match is None or (factor := self.factor(match[2])) is None:
+        if match is None:
             return None
-        return float(Decimal(match[1]) * factor)
+        factor = self.factor(match["unit"])
+        return None if factor is None else float(Decimal(match["number"]) * factor)
 
 
 def _spellings(sizes: Mapping[str, str]) -> dict[str, str]:
+    """Give each of a key's space-separated names an entry of its own."""
     return {name: size for names, size in sizes.items() for name in names.split()}
 
 
@@ -73,9 +89,12 @@ TIME = Dimension(
 )
 SHARE = Dimension("share", "0.99 or 99%", {"%": "0.01"})
 NUMBER = Dimension("number", "1 or 0.25", {})
+COST = Dimension("cost", "1 or 0.25", {})
+ANGLE = Dimension("angle", "48.8584 or -2.2945", {"°": "1"})
 
 
 def parse_seconds(value: object, where: str) -> float:
+    """Read a time above 0."""
     seconds = TIME.parse(value, where)
     if seconds == 0:
         raise InputError(f"{where} is {value!r}. Give a time above 0, such as 90s or 5m.")
@@ -83,6 +102,7 @@ def parse_seconds(value: object, where: str) -> float:
 
 
 def parse_share(value: object, where: str) -> float:
+    """Read a share from 0 to 1, or a percentage."""
     share = SHARE.parse(value, where)
     if share > 1:
         raise InputError(f"{where} is {value!r}. Give a share up to 1, or a percentage such as 99%.")
@@ -90,6 +110,7 @@ def parse_share(value: object, where: str) -> float:
 
 
 def format_rate(rate: float) -> str:
+    """Write bit/s to four digits in a fitting unit, as in "1.5 Mbps"."""
     for size, unit in ((1e12, "Tbps"), (1e9, "Gbps"), (1e6, "Mbps"), (1e3, "kbps")):
         if rate >= size:
             return f"{rate / size:.4g} {unit}"
@@ -97,4 +118,5 @@ def format_rate(rate: float) -> str:
 
 
 def format_length(metres: float) -> str:
+    """Write metres to four digits in a fitting unit, as in "1.5 km"."""
     return f"{metres / 1000:.4g} km" if abs(metres) >= 1000 else f"{metres:.4g} m"

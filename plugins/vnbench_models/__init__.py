@@ -1,4 +1,8 @@
-"""The bundled field and link models."""
+"""The bundled field models, which say where demand lies, and link models, which say how good a link is.
+
+A model is a dataclass whose fields are its options. A new one goes in `fields.py` or `links.py`, and in its
+list below.
+"""
 
 import vnbench
 from vnbench_models.fields import LogNormalMixture, Sslt, Uniform, Weibull

@@ -1,4 +1,8 @@
-"""Demand densities, in bit/s per km². The random ones share one spatial pattern and differ in its values."""
+"""Field models: demand densities, in bit/s per km².
+
+`density` takes the pixels' centres in metres, and gives a row for each `y` and a column for each `x`. The
+random models share one spatial pattern, and differ in the distribution that they map it to.
+"""
 
 import math
 from dataclasses import dataclass
@@ -12,21 +16,24 @@ Floats = NDArray[np.float64]
 
 
 @dataclass(frozen=True)
-class _Correlated:
+class _CorrelatedField:
+    """The options and the spatial pattern of the random models."""
+
     omega_max: Annotated[float, Gt(0), "the highest spatial frequency, in radians per metre"] = 0.01267
     terms: Annotated[int, Ge(1), Le(1000), "how many products of cosines are summed"] = 50
 
     def pattern(self, x: Floats, y: Floats, rng: np.random.Generator) -> Floats:
-        """Nearly normal values, with mean 0 and variance 1 over the grid."""
-        i, j, phi, psi = rng.random((self.terms, 4)).T
-        across = np.cos(np.outer(self.omega_max * i, x) + 2 * math.pi * phi[:, None])
-        along = np.cos(np.outer(self.omega_max * j, y) + 2 * math.pi * psi[:, None])
-        values = along.T @ across
+        """Sum random products of cosines: nearly normal values, with mean 0 and variance 1 over the grid."""
+        x_frequency, y_frequency, x_phase, y_phase = rng.random((self.terms, 4)).T
+        x_waves = np.cos(np.outer(self.omega_max * x_frequency, x) + 2 * math.pi * x_phase[:, None])
+        y_waves = np.cos(np.outer(self.omega_max * y_frequency, y) + 2 * math.pi * y_phase[:, None])
+        values = y_waves.T @ x_waves
         return (values - values.mean()) / (values.std() or 1.0)
 
 
+# SSLT is the scalable, spatially correlated, log-normally distributed traffic model.
 @dataclass(frozen=True)
-class Sslt(_Correlated):
+class Sslt(_CorrelatedField):
     """Spatially correlated log-normal traffic."""
 
     name = "sslt"
@@ -38,7 +45,7 @@ class Sslt(_Correlated):
 
 
 @dataclass(frozen=True)
-class Weibull(_Correlated):
+class Weibull(_CorrelatedField):
     """Spatially correlated traffic with a Weibull distribution."""
 
     name = "weibull"
@@ -48,11 +55,12 @@ class Weibull(_Correlated):
     def density(self, x: Floats, y: Floats, rng: np.random.Generator) -> Floats:
         from scipy.special import log_ndtr
 
+        # Weibull's quantile function, at the normal distribution function of the pattern.
         return self.scale * (-log_ndtr(-self.pattern(x, y, rng))) ** (1 / self.shape)
 
 
 @dataclass(frozen=True, kw_only=True)
-class LogNormalMixture(_Correlated):
+class LogNormalMixture(_CorrelatedField):
     """Spatially correlated traffic whose distribution is a mixture of log-normal ones."""
 
     name = "lognormal-mixture"
@@ -72,8 +80,8 @@ class LogNormalMixture(_Correlated):
         mu, sigma = np.array(self.mu), np.array(self.sigma)
         # The mixture has no closed quantile function, so its distribution function is tabulated and inverted.
         logs = np.sort((mu + sigma * np.linspace(-8, 8, 2001)[:, None]).ravel())
-        below = np.average(ndtr((logs[:, None] - mu) / sigma), axis=1, weights=self.weights)
-        return np.exp(np.interp(ndtr(self.pattern(x, y, rng)), below, logs))
+        cumulative = np.average(ndtr((logs[:, None] - mu) / sigma), axis=1, weights=self.weights)
+        return np.exp(np.interp(ndtr(self.pattern(x, y, rng)), cumulative, logs))
 
 
 @dataclass(frozen=True)

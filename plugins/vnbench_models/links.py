@@ -1,4 +1,8 @@
-"""Link quality within a station's range. Beyond the range there is no link under any model."""
+"""Link models: a link's quality, from 0 to 1, within a station's range.
+
+`quality` takes each link's length and its station's range, in metres. Beyond the range there is no link
+under any model.
+"""
 
 from dataclasses import dataclass
 from typing import Annotated
@@ -28,7 +32,7 @@ class Linear:
     edge: Annotated[float, Ge(0), Le(1), "the quality at the range"] = 0.0
 
     def quality(self, distance: Floats, range: Floats) -> Floats:
-        return 1 - (1 - self.edge) * _part_of_range(distance, range)
+        return 1 - (1 - self.edge) * _share_of_range(distance, range)
 
 
 @dataclass(frozen=True)
@@ -42,11 +46,12 @@ class PathLoss:
 
     def quality(self, distance: Floats, range: Floats) -> Floats:
         with np.errstate(divide="ignore"):
-            snr_db = self.edge_snr_db - 10 * self.exponent * np.log10(_part_of_range(distance, range))
+            snr_db = self.edge_snr_db - 10 * self.exponent * np.log10(_share_of_range(distance, range))
         rate = np.log1p(10 ** (np.minimum(snr_db, self.max_snr_db) / 10))
         # Processors differ in a logarithm's last digit.
         return np.round(rate / np.log1p(10 ** (self.max_snr_db / 10)), 7)
 
 
-def _part_of_range(distance: Floats, range: Floats) -> Floats:
+def _share_of_range(distance: Floats, range: Floats) -> Floats:
+    """Return distance over range, and 0 for a range of 0."""
     return np.divide(distance, range, out=np.zeros_like(distance), where=range > 0)

@@ -26,8 +26,8 @@ def catalogue(plugins: Plugins) -> Facts:
         "scenarios": [
             {
                 "name": recipe.name,
-                "description": recipe.keys.description,
-                "stations": sum(group.count or 0 for group in recipe.keys.stations),
+                "description": recipe.config.description,
+                "stations": sum(group.count or 0 for group in recipe.config.stations),
                 "samples": recipe.train_shape[0],
                 "points": sum(recipe.train_shape[1].values()),
             }

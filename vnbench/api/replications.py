@@ -105,7 +105,7 @@ class Replications:
     @property
     def _evaluation_stream(self) -> int:
         """Past the scenario's own, on which a given selection may have been chosen."""
-        return 1 + max(provider.train.draw for provider in self.recipe.keys.providers)
+        return 1 + max(provider.train.draw for provider in self.recipe.config.providers)
 
     @property
     def _streams(self) -> range:

@@ -40,7 +40,7 @@ def scenarios(
         scenario = recipe.build()
         facts, show = summary(scenario), print_summary
         if export:
-            facts["export"] = str(export_scenario(export, scenario, recipe.keys.links.model_dump()))
+            facts["export"] = str(export_scenario(export, scenario, recipe.config.links.model_dump()))
     if as_json:
         print(json.dumps(facts))
     else:

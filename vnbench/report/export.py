@@ -1,4 +1,4 @@
-"""A scenario as plain files that load to the same instance."""
+"""Writes a built scenario as plain files that load to the same instance."""
 
 import csv
 import math
@@ -10,13 +10,16 @@ import numpy as np
 import tomli_w
 
 from vnbench.errors import InputError
-from vnbench.model import Field, Sample, Scenario
-from vnbench.scenario.schema import FORMAT
+from vnbench.model import Field, Floats, Sample, Scenario, Stations
+from vnbench.scenario.schema import FORMAT, STATION_COLUMNS
 from vnbench.text import csv_cell
 
 
 def export_scenario(folder: Path, scenario: Scenario, link_model: Mapping[str, Any]) -> Path:
-    """Gives the TOML file's path."""
+    """Write the files into a new or empty folder, and return the TOML file's path.
+
+    `link_model` is the scenario's `[links]` table, which a built scenario does not keep.
+    """
     try:
         if folder.exists() and any(folder.iterdir()):
             raise InputError(f"--export {folder}: the folder is not empty. Name a new one.")
@@ -29,38 +32,40 @@ def export_scenario(folder: Path, scenario: Scenario, link_model: Mapping[str, A
 
 
 def _write_data(folder: Path, scenario: Scenario, link_model: Mapping[str, Any]) -> dict[str, Any]:
+    """Write the data files, and return the keys of a scenario that names them."""
     instance, stations = scenario.instance, scenario.stations
     samples = [*instance.samples, *scenario.test]
     x, y = (np.concatenate([getattr(each, axis) for each in (stations, *samples)]) for axis in "xy")
     # Positions this close to the origin could pass for degrees.
-    small = scenario.crs is None and (np.maximum(abs(x), abs(y)) <= 180).any() and not (x > 1000).any()
-    source = {"crs": "metres"} if small else {}
-    columns = {name: getattr(stations, name) for name in ("x", "y", "cost", "capacity", "range")}
-    columns = {name: values for name, values in columns.items() if not np.isnan(values).all()}
+    near_origin = (np.maximum(abs(x), abs(y)) <= 180).any() and not (x > 1000).any()
+    file_keys = {"crs": "metres"} if scenario.crs is None and near_origin else {}
     ids = [csv_cell(name) for name in stations.id.tolist()]
-    _write(folder / "stations.csv", ["id", *columns], zip(ids, *map(_cells, columns.values()), strict=True))
+    _write_stations(folder / "stations.csv", stations, ids)
+    providers = [
+        _write_provider(folder, scenario, index, ids, file_keys) for index in range(len(instance.providers))
+    ]
     document = {
         "format": FORMAT,
         "name": scenario.name,
         "alpha": scenario.alpha,
         "time_limit": scenario.time_limit,
-        "region": _region(scenario, x, y),
-        "stations": [{"file": "stations.csv", **source}],
-        "providers": [_provider(folder, scenario, p, ids, source) for p in range(len(instance.providers))],
+        "region": _region_keys(scenario, x, y),
+        "stations": [{"file": "stations.csv", **file_keys}],
+        "providers": providers,
         "links": dict(link_model) if instance.geometric else None,
         "strategies": dict(scenario.strategy_options),
     }
     return {key: value for key, value in document.items() if value not in (None, {})}
 
 
-def _region(scenario: Scenario, x: np.ndarray, y: np.ndarray) -> dict[str, Any]:
+def _region_keys(scenario: Scenario, x: Floats, y: Floats) -> dict[str, Any]:
     region: dict[str, Any] = {"crs": scenario.crs} if scenario.crs else {}
     field = next((provider.field for provider in scenario.instance.providers if provider.field), None)
     if field is None:
         return region
     rows, columns = field.demand.shape
-    width = _side(field.west, columns * field.pixel, x)
-    height = _side(field.south, rows * field.pixel, y)
+    width = _side_length(field.west, columns * field.pixel, x)
+    height = _side_length(field.south, rows * field.pixel, y)
     return region | {
         "west": field.west,
         "south": field.south,
@@ -70,65 +75,82 @@ def _region(scenario: Scenario, x: np.ndarray, y: np.ndarray) -> dict[str, Any]:
     }
 
 
-def _side(start: float, length: float, positions: np.ndarray) -> float:
-    """Rounding must not push a position on the far edge out of the region."""
+def _side_length(start: float, length: float, positions: Floats) -> float:
+    """Return `length`, or a little more if rounding would leave a position beyond the far edge."""
     last = float(np.fmax.reduce(positions, initial=start))
-    return length if start + length >= last else last - start + 2 * math.ulp(abs(last) + abs(start))
+    if start + length >= last:
+        return length
+    return last - start + 2 * math.ulp(abs(last) + abs(start))
 
 
-def _provider(
-    folder: Path, scenario: Scenario, index: int, ids: list[str], source: Mapping[str, str]
+def _write_stations(path: Path, stations: Stations, ids: list[str]) -> None:
+    """Write each column that has any value. With link tables, positions and ranges may have none."""
+    columns = {"id": ids}
+    for name in ("x", "y", *STATION_COLUMNS):
+        values = getattr(stations, name)
+        if not np.isnan(values).all():
+            columns[name] = _cells(values)
+    _write_csv(path, list(columns), zip(*columns.values(), strict=True))
+
+
+def _write_provider(
+    folder: Path, scenario: Scenario, index: int, ids: list[str], file_keys: Mapping[str, str]
 ) -> dict[str, Any]:
+    """Write one provider's field, points and links, and return its keys."""
     instance, provider = scenario.instance, scenario.instance.providers[index]
     suffix = f"-{index + 1}" if len(instance.providers) > 1 else ""
     keys: dict[str, Any] = {"name": provider.name, "weight": provider.weight}
     if provider.field:
-        _write_grid(folder / f"demand{suffix}.asc", provider.field)
+        _write_ascii_grid(folder / f"demand{suffix}.asc", provider.field)
         keys["demand"] = math.fsum(provider.field.demand.ravel())
-        keys["field"] = {"file": f"demand{suffix}.asc", **source}
+        keys["field"] = {"file": f"demand{suffix}.asc", **file_keys}
     for split, samples in (("train", instance.samples), ("test", scenario.test)):
         if not samples:
             continue
-        keys[split] = {"file": f"{split}{suffix}.csv", **source}
-        _write(folder / keys[split]["file"], ["sample", "point", "x", "y", "demand"], _points(samples, index))
+        name = f"{split}{suffix}.csv"
+        keys[split] = {"file": name, **file_keys}
+        _write_csv(folder / name, ["sample", "point", "x", "y", "demand"], _point_rows(samples, index))
         if not instance.geometric:
-            keys[split]["links"] = name = f"{split}-links{suffix}.csv"
-            _write(folder / name, ["sample", "point", "station", "quality"], _links(samples, index, ids))
+            name = f"{split}-links{suffix}.csv"
+            keys[split]["links"] = name
+            _write_csv(
+                folder / name, ["sample", "point", "station", "quality"], _link_rows(samples, index, ids)
+            )
     return keys
 
 
-def _points(samples: Sequence[Sample], provider: int) -> Iterator[Sequence[Any]]:
+def _point_rows(samples: Sequence[Sample], provider: int) -> Iterator[Sequence[object]]:
     for number, sample in enumerate(samples, 1):
         own = np.flatnonzero(sample.provider == provider)
         if not len(own):
-            yield number, "", "", "", 0
+            yield number, "", "", "", 0  # how a file states a sample with no points
         columns = (_cells(values[own]) for values in (sample.x, sample.y, sample.demand))
         for row in zip((own + 1).tolist(), *columns, strict=True):
             yield number, *row
 
 
-def _links(samples: Sequence[Sample], provider: int, ids: list[str]) -> Iterator[Sequence[Any]]:
+def _link_rows(samples: Sequence[Sample], provider: int, ids: list[str]) -> Iterator[Sequence[object]]:
     for number, sample in enumerate(samples, 1):
         links = sample.links.tocoo()
         own = sample.provider[links.row] == provider
-        for point, station, quality in zip(
-            links.row[own], links.col[own], _cells(links.data[own]), strict=True
-        ):
+        qualities = _cells(links.data[own])
+        for point, station, quality in zip(links.row[own], links.col[own], qualities, strict=True):
             yield number, point + 1, ids[station], quality
 
 
-def _cells(values: np.ndarray) -> list[str]:
+def _cells(values: Floats) -> list[str]:
+    """Write numbers with all their digits, and NaN as an empty cell."""
     return ["" if math.isnan(value) else repr(value).removesuffix(".0") for value in values.tolist()]
 
 
-def _write(path: Path, headings: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
+def _write_csv(path: Path, headings: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
     with path.open("w", encoding="utf-8", newline="") as file:
         writer = csv.writer(file, lineterminator="\n")
         writer.writerow(headings)
         writer.writerows(rows)
 
 
-def _write_grid(path: Path, field: Field) -> None:
+def _write_ascii_grid(path: Path, field: Field) -> None:
     rows, columns = field.demand.shape
     with path.open("w", encoding="ascii") as file:
         file.write(f"ncols {columns}\nnrows {rows}\nxllcorner {field.west!r}\nyllcorner {field.south!r}\n")

@@ -1,4 +1,17 @@
-"""From a TOML file, and the files that it names, to an instance and its test samples."""
+"""Turns a scenario file, and the files that it names, into an instance and its test samples.
+
+`read_recipe` checks the TOML file, and `Recipe.build` makes the `Scenario`. Each part imports only those
+below it:
+
+    recipe, export   reading a scenario file; writing a scenario out again
+    building/        stations, demand fields, demand points and links
+    readers/         the users' tables and rasters
+    geometry/        coordinate systems, the region and its pixels
+    schema           the keys of a scenario file
+
+A new key goes in `schema.py`, and so does a new station column, on `StationGroup`. A new file format goes in
+`readers/formats.py`. A new field or link model is a plugin, as in `vnbench_models`.
+"""
 
 from vnbench.scenario.recipe import Recipe, bundled, read_recipe
 

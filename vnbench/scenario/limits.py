@@ -1,4 +1,4 @@
-"""The sizes past which a scenario is refused."""
+"""The sizes past which a scenario is refused, before it can exhaust time or memory."""
 
 from dataclasses import dataclass
 
@@ -7,11 +7,14 @@ from vnbench.errors import InputError
 
 @dataclass(frozen=True)
 class Limit:
+    """The most that is allowed of something, with the words to refuse more."""
+
     most: int
     what: str
     remedy: str
 
     def check(self, size: float, where: str) -> None:
+        """Raise an `InputError` if `size` is past the limit."""
         if size > self.most:
             raise InputError(
                 f"{where}: {size:,.0f} {self.what} are past the limit of {self.most:,}. {self.remedy}"
@@ -26,8 +29,9 @@ SAMPLES = Limit(100_000, "samples", "Use fewer samples.")
 POINTS = Limit(10_000_000, "points", "Use fewer samples, or fewer points in each.")
 LINKS = Limit(50_000_000, "links", "Use fewer points or stations, or check the unit of the ranges.")
 PIXELS = Limit(16_000_000, "pixels in all fields", "Set a larger region.pixel, or a smaller region.")
-SIDE = Limit(50_000, "pixels along one side", "Set a larger region.pixel, or a smaller region.")
+PIXELS_PER_SIDE = Limit(50_000, "pixels along one side", "Set a larger region.pixel, or a smaller region.")
 TOML_BYTES = Limit(1_000_000, "bytes", "Name a scenario's TOML file, and keep data in files of their own.")
+# For files that are read a line at a time, and then for those that are held whole in memory.
 TEXT_BYTES = Limit(1_000_000_000, "bytes, unpacked,", _CUT)
 WHOLE_BYTES = Limit(200_000_000, "bytes, unpacked,", "Save it as CSV, or cut it down to the region first.")
 ROWS = Limit(10_000_000, "lines", _CUT)

@@ -1,10 +1,10 @@
-"""A plugin's field or link model, with a check on all that it returns."""
+"""Calls a plugin's field or link model, and checks all that it returns."""
 
 import inspect
 import sys
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
@@ -12,35 +12,47 @@ from vnbench.errors import InputError, suggest
 from vnbench.hooks import RegisteredClass
 from vnbench.model import Floats
 from vnbench.options import configure, options_of
-from vnbench.scenario.schema import Model
+from vnbench.scenario.schema import ModelConfig
 from vnbench.streams import diverted_prints
 
 
 @dataclass(frozen=True)
-class PluggedModel:
+class CheckedModel:
+    """A field or link model whose faults become an `InputError` that names it.
+
+    Attributes:
+        model: The plugin's object, with its options set.
+        source: Its source code, or else its plugin's name and version.
+        where: The start of its error messages.
+        registered: Its class, with the plugin that it comes from.
+    """
+
     model: Any
     source: str
     where: str
-    offered: RegisteredClass
+    registered: RegisteredClass
 
     @classmethod
-    def choose(cls, keys: Model, offered: Mapping[str, RegisteredClass], where: str) -> "PluggedModel":
-        if keys.model not in offered:
+    def from_config(cls, config: ModelConfig, known: Mapping[str, RegisteredClass], where: str) -> Self:
+        """Look up the model that a scenario names, and set its options."""
+        if config.model not in known:
             raise InputError(
-                f"{where}: unknown model '{keys.model}'. {suggest(keys.model, offered)} "
+                f"{where}: unknown model '{config.model}'. {suggest(config.model, known)} "
                 "A model in a file of your own needs --plugin FILE."
             )
-        where = f"{where}: model '{keys.model}'"
-        chosen = offered[keys.model]
+        where = f"{where}: model '{config.model}'"
+        chosen = known[config.model]
         with chosen.imports():
-            return cls(configure(chosen.cls, keys.options, where), _source(chosen), where, chosen)
+            return cls(configure(chosen.cls, config.options, where), _source_code(chosen), where, chosen)
 
     @property
-    def identity(self) -> list[Any]:
+    def identity(self) -> list[object]:
+        """All that decides its results: its name, options and source code."""
         options = {key: getattr(self.model, key) for key in options_of(type(self.model))}
         return [self.model.name, options, self.source]
 
     def density(self, x: Floats, y: Floats, rng: np.random.Generator) -> Floats:
+        """Return a field model's density, with a row for each `y` and a column for each `x`."""
         values = self._call("density", (len(y), len(x)), x, y, rng)
         if not (np.isfinite(values.sum()) and values.min() >= 0 and values.any()):
             raise InputError(
@@ -50,6 +62,7 @@ class PluggedModel:
         return values
 
     def quality(self, distance: Floats, reach: Floats) -> Floats:
+        """Return a link model's quality for each link, from its length and its station's range."""
         values = self._call("quality", distance.shape, distance, reach)
         if not ((values >= 0) & (values <= 1)).all():
             raise InputError(
@@ -58,9 +71,10 @@ class PluggedModel:
             )
         return values
 
-    def _call(self, method: str, shape: tuple[int, ...], *arguments: Any) -> Floats:
+    def _call(self, method: str, shape: tuple[int, ...], *arguments: object) -> Floats:
         try:
-            with self.offered.imports(), diverted_prints(), np.errstate(over="ignore"):
+            # What a plugin prints must not end up in a command's JSON output.
+            with self.registered.imports(), diverted_prints(), np.errstate(over="ignore"):
                 values = np.asarray(getattr(self.model, method)(*arguments), dtype=float)
         except (Exception, SystemExit) as error:
             raise InputError(
@@ -71,11 +85,11 @@ class PluggedModel:
         return values
 
 
-def _source(offered: RegisteredClass) -> str:
-    if offered.file:
-        siblings, _ = offered.file.dependencies()
-        return offered.file.source + "".join(siblings[name].text for name in sorted(siblings))
+def _source_code(registered: RegisteredClass) -> str:
+    if registered.file:
+        siblings, _ = registered.file.dependencies()
+        return registered.file.source + "".join(siblings[name].text for name in sorted(siblings))
     try:
-        return inspect.getsource(sys.modules[offered.cls.__module__])
+        return inspect.getsource(sys.modules[registered.cls.__module__])
     except (OSError, TypeError, KeyError):
-        return f"{offered.plugin} {offered.version}"
+        return f"{registered.plugin} {registered.version}"

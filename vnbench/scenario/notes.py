@@ -1,18 +1,24 @@
-"""What was understood of a scenario's files."""
+"""Collects the sentences that tell a user how a scenario's files were understood."""
 
 import logging
 
 
-class Notes(list[str]):
-    def say(self, sentence: str) -> None:
-        if sentence not in self:
-            self.append(sentence)
+class Notes:
+    """The notes of one build, in order and without repeats. They become `Scenario.notes`."""
+
+    def __init__(self) -> None:
+        self.sentences: list[str] = []
+
+    def add(self, sentence: str) -> None:
+        """Record a note, which `vnbench scenarios` shows."""
+        if sentence not in self.sentences:
+            self.sentences.append(sentence)
 
     def warn(self, sentence: str) -> None:
-        """For what a user should hear without asking."""
-        if sentence not in self:
+        """Record a note and log it as a warning, so that every command shows it."""
+        if sentence not in self.sentences:
             logging.getLogger("vnbench").warning("%s", sentence)
-            self.append(sentence)
+            self.sentences.append(sentence)
 
 
 def counted(number: int, noun: str) -> str:

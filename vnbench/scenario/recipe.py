@@ -1,11 +1,9 @@
-"""A scenario that is checked but not yet built."""
+"""Reads a scenario file into a `Recipe`: a scenario that is checked, but not yet built."""
 
 import hashlib
 import json
-import tomllib
 from collections import Counter
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -14,111 +12,112 @@ from vnbench.errors import InputError, suggest
 from vnbench.hooks import Plugins
 from vnbench.model import Scenario
 from vnbench.scenario import limits
-from vnbench.scenario.models import PluggedModel
+from vnbench.scenario.building.inputs import BuildInputs
+from vnbench.scenario.models import CheckedModel
 from vnbench.scenario.overrides import apply_overrides
-from vnbench.scenario.readers.text_file import find_file, read_text, sidecar
-from vnbench.scenario.schema import Keys, validate
+from vnbench.scenario.readers.paths import find_file, projection_file
+from vnbench.scenario.readers.text_file import read_text
+from vnbench.scenario.schema import DEFAULT_LINK_MODEL, ScenarioConfig
+from vnbench.toml_file import parse_toml
 
-_NO_PART_OF_THE_INSTANCE = {"name", "description", "alpha", "time_limit", "strategies"}
+_NOT_IN_DIGEST = {"name", "description", "alpha", "time_limit", "strategies"}
+_TOML_REMEDY = 'Text needs straight quotes, as in range = "2 km", and paths take forward slashes.'
 
 
-@dataclass(frozen=True, eq=False)
-class Recipe:
-    """`where` opens error messages, `files` has each named file's path, and `field_models` is by provider."""
-
-    keys: Keys
-    where: str
-    files: Mapping[str, Path]
-    field_models: Mapping[str, PluggedModel]
-    link_model: PluggedModel
+class Recipe(BuildInputs):
+    """A scenario whose keys are valid and whose files and models are found. It is cheap until `build`."""
 
     @property
     def name(self) -> str:
-        return self.keys.name
+        return self.config.name
 
     @property
     def alpha(self) -> float | None:
-        return self.keys.alpha
+        return self.config.alpha
 
     @property
     def time_limit(self) -> float | None:
-        return self.keys.time_limit
+        return self.config.time_limit
 
     @property
     def strategy_options(self) -> Mapping[str, Mapping[str, Any]]:
-        return self.keys.strategies
+        return self.config.strategies
 
     @property
     def can_redraw(self) -> bool:
-        return not any(provider.train.file for provider in self.keys.kept_providers)
+        """Whether all train samples are drawn, so that others like them can be drawn too."""
+        return not any(provider.train.file for provider in self.config.kept_providers)
 
     @property
     def train_shape(self) -> tuple[int, dict[str, int]]:
-        """The number of drawn train samples, and the points in each by provider. Files count for nothing."""
-        drawn = [provider for provider in self.keys.kept_providers if not provider.train.file]
+        """The number of drawn train samples, and the points in each by provider. Files are not counted."""
+        drawn = [provider for provider in self.config.kept_providers if not provider.train.file]
         samples = max((provider.train.samples or 0 for provider in drawn), default=0)
         return samples, {provider.name: provider.train.points or 0 for provider in drawn}
 
     @cached_property
     def digest(self) -> str:
-        """Changes with whatever decides the instance or its test samples, and with nothing else."""
-        contents = {name: _file_digest(path) for name, path in self.files.items()}
-        resolved = self.keys.model_dump(exclude=_NO_PART_OF_THE_INSTANCE)
-        resolved["links"] = self.link_model.identity
-        for table in resolved["stations"]:
-            table["file"] = contents.get(table["file"])
-        for provider in resolved["providers"]:
-            for table in filter(None, (provider["field"], provider["train"], provider["test"])):
-                table.update({key: contents[table[key]] for key in ("file", "links") if table.get(key)})
+        """A hash of all that decides the instance and its test samples, and of nothing else.
+
+        A file counts by its bytes and not its path, and a model by its options and source code.
+        """
+        contents = {name: _hash_file(path) for name, path in self.files.items()}
+        keys = self.config.model_dump(exclude=_NOT_IN_DIGEST)
+        keys["links"] = self.link_model.identity
+        tables = list(keys["stations"])
+        for provider in keys["providers"]:
+            tables += [provider[part] for part in ("field", "train", "test") if provider[part]]
             if provider["name"] in self.field_models:
                 provider["field"] = self.field_models[provider["name"]].identity
-        return hashlib.sha256(json.dumps(resolved, sort_keys=True, default=repr).encode()).hexdigest()[:16]
+        for table in tables:
+            for key in ("file", "links"):
+                if table.get(key):
+                    table[key] = contents[table[key]]
+        return hashlib.sha256(json.dumps(keys, sort_keys=True, default=repr).encode()).hexdigest()[:16]
 
     def build(self) -> Scenario:
-        from vnbench.scenario.building.builder import build
+        """Read the files, draw the samples and find the links."""
+        from vnbench.scenario.building.builder import build_scenario  # slow to import
 
-        return build(self)
+        return build_scenario(self)
 
 
 def bundled() -> dict[str, Path]:
-    """The bundled scenarios' files, by name."""
-    folder = Path(__file__).with_name("bundled")
+    """Return the bundled scenarios' files, by name."""
+    folder = Path(__file__).with_name("bundled")  # in a wheel
     if not folder.is_dir():
-        folder = Path(__file__).parents[2] / "scenarios"
+        folder = Path(__file__).parents[2] / "scenarios"  # in a checkout
     return {path.stem: path for path in sorted(folder.glob("*.toml"))}
 
 
 def read_recipe(
     source: str | Path, plugins: Plugins, overrides: Mapping[str, Any] = {}, base: Path | None = None
 ) -> Recipe:
+    """Read and check a scenario file, without reading the data files that it names.
+
+    Args:
+        source: A bundled name, a TOML file, or a folder that holds `scenario.toml`.
+        plugins: Where its field and link models are looked up.
+        overrides: Values that replace the file's, by dotted key.
+        base: The folder that a relative `source` starts from, if not the current one.
+    """
     path, where = _locate(source, base), str(source)
-    try:
-        document = tomllib.loads(read_text(path, where, limits.TOML_BYTES))
-    except (ValueError, RecursionError) as error:
-        if isinstance(error, InputError):
-            raise
-        raise InputError(
-            f"{where}: this is not valid TOML: {error}. Text needs straight quotes, as in "
-            'range = "2 km", and paths take forward slashes.'
-        ) from None
-    document.setdefault("name", path.parent.name if path.stem == "scenario" else path.stem)
-    apply_overrides(document, overrides, where)
-    if isinstance(document.get("links"), dict):
-        document["links"].setdefault("model", "disc")
-    keys = validate(document, where)
-    _check_names(keys, where)
-    _check_samples(keys, where)
-    files = {name: find_file(path.parent, name, f"{where}: {key}") for key, name in _named_files(keys)}
-    field_models = {
-        p.name: PluggedModel.choose(p.field.model, plugins.field_models, f"{where}: providers.{p.name}.field")
-        for p in keys.providers
-        if p.field and p.field.model
-    }
-    link_model = PluggedModel.choose(keys.links, plugins.link_models, f"{where}: links")
-    return Recipe(keys, where, files, field_models, link_model)
+    config = _read_config(path, where, overrides)
+    _check_names(config, where)
+    _check_sizes(config, where)
+    files = {name: find_file(path.parent, name, f"{where}: {key}") for key, name in _named_files(config)}
+    field_models = {}
+    for provider in config.providers:
+        if provider.field and provider.field.model:
+            field_models[provider.name] = CheckedModel.from_config(
+                provider.field.model, plugins.field_models, f"{where}: providers.{provider.name}.field"
+            )
+    link_model = CheckedModel.from_config(config.links, plugins.link_models, f"{where}: links")
+    return Recipe(config, where, files, field_models, link_model)
 
 
 def _locate(source: str | Path, base: Path | None) -> Path:
+    """Find the TOML file. A bundled name wins over a file if it is given as text, and loses as a `Path`."""
     names = bundled()
     if isinstance(source, str) and source in names:
         return names[source]
@@ -139,40 +138,56 @@ def _locate(source: str | Path, base: Path | None) -> Path:
     )
 
 
-def _named_files(keys: Keys) -> Iterator[tuple[str, str]]:
-    for index, group in enumerate(keys.stations):
+def _read_config(path: Path, where: str, overrides: Mapping[str, Any]) -> ScenarioConfig:
+    text = read_text(path, where, limits.TOML_BYTES)
+    document = parse_toml(text, where, complaint="this is not valid TOML", remedy=_TOML_REMEDY)
+    document.setdefault("name", path.parent.name if path.stem == "scenario" else path.stem)
+    apply_overrides(document, overrides, where)
+    if isinstance(document.get("links"), dict):
+        document["links"].setdefault("model", DEFAULT_LINK_MODEL)
+    return ScenarioConfig.from_document(document, where)
+
+
+def _named_files(config: ScenarioConfig) -> Iterator[tuple[str, str]]:
+    """Yield each dotted key that names a file, with that name."""
+    for index, group in enumerate(config.stations):
         if group.file:
-            yield f"stations.{keys.group_name(index)}.file", group.file
-    for provider in keys.providers:
-        for part, table in {"field": provider.field, **provider.splits}.items():
-            for key in ("file", "links"):
-                if name := getattr(table, key, None):
-                    yield f"providers.{provider.name}.{part}.{key}", name
+            yield f"stations.{config.group_name(index)}.file", group.file
+    for provider in config.providers:
+        if provider.field and provider.field.file:
+            yield f"providers.{provider.name}.field.file", provider.field.file
+        for split, points in provider.splits.items():
+            if points.file:
+                yield f"providers.{provider.name}.{split}.file", points.file
+            if points.links:
+                yield f"providers.{provider.name}.{split}.links", points.links
 
 
-def _check_names(keys: Keys, where: str) -> None:
-    providers = [provider.name for provider in keys.providers]
-    groups = [keys.group_name(index) for index in range(len(keys.stations))]
+def _check_names(config: ScenarioConfig, where: str) -> None:
+    providers = [provider.name for provider in config.providers]
+    groups = [config.group_name(index) for index in range(len(config.stations))]
     for kind, names in (("providers", providers), ("stations", groups)):
         name, times = Counter(names).most_common(1)[0]
         if times > 1:
             raise InputError(f"{where}: {times} [[{kind}]] tables have the name '{name}'. Rename one.")
-    for name in keys.only_providers or ():
+    for name in config.only_providers or ():
         if name not in providers:
             raise InputError(
                 f"{where}: only_providers: unknown provider '{name}'. {suggest(name, providers)}"
             )
 
 
-def _check_samples(keys: Keys, where: str) -> None:
-    limits.PROVIDERS.check(len(keys.providers), where)
-    limits.STATIONS.check(sum(group.count or 0 for group in keys.stations), f"{where}: stations")
-    untested = [provider.name for provider in keys.kept_providers if not provider.test]
-    if 0 < len(untested) < len(keys.kept_providers):
+def _check_sizes(config: ScenarioConfig, where: str) -> None:
+    """Check that the providers agree on their samples, and that all that will be drawn is within limits."""
+    limits.PROVIDERS.check(len(config.providers), where)
+    limits.STATIONS.check(sum(group.count or 0 for group in config.stations), f"{where}: stations")
+    kept = config.kept_providers
+    untested = [provider.name for provider in kept if not provider.test]
+    if 0 < len(untested) < len(kept):
         raise InputError(f"{where}: providers.{untested[0]} has no 'test'. Give all providers one, or none.")
     points = 0
     for split in ("train", "test"):
-        tables = {p.name: p.splits[split] for p in keys.kept_providers if split in p.splits}
+        tables = {provider.name: provider.splits[split] for provider in kept if split in provider.splits}
         sizes = {name: table.samples for name, table in tables.items() if table.samples}
         if len(set(sizes.values())) > 1:
             listed = ", ".join(f"{name} has {size}" for name, size in sizes.items())
@@ -182,9 +197,11 @@ def _check_samples(keys: Keys, where: str) -> None:
     limits.POINTS.check(points, f"{where}: train and test")
 
 
-def _file_digest(path: Path) -> list[str]:
+def _hash_file(path: Path) -> list[str]:
+    """Hash a file, and the projection file beside it if there is one."""
     digests = []
-    for part in filter(None, (path, sidecar(path))):
-        with part.open("rb") as file:
-            digests.append(hashlib.file_digest(file, "sha256").hexdigest())
+    for part in (path, projection_file(path)):
+        if part is not None:
+            with part.open("rb") as file:
+                digests.append(hashlib.file_digest(file, "sha256").hexdigest())
     return digests

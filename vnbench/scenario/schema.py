@@ -1,103 +1,80 @@
-"""The keys of a scenario file."""
+"""The keys of a scenario file: one class for each kind of table, and one field for each key.
 
-from collections.abc import Callable, Mapping
+`ScenarioConfig` is the whole file. docs/scenarios.md and docs/files.md say what each key means.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
+from pydantic import BaseModel, ConfigDict, Field, model_validator
 
 from vnbench import units
-from vnbench.errors import InputError, suggest
+from vnbench.errors import InputError
+from vnbench.scenario.key_types import (
+    Count,
+    Crs,
+    Length,
+    MergeDistance,
+    Name,
+    Number,
+    OneOrMore,
+    PositiveLength,
+    PositiveRate,
+    Rate,
+    Seconds,
+    SignedLength,
+    Weight,
+)
+from vnbench.toml_file import TomlTable
 
 FORMAT = 1
-_LARGEST = 1e30  # sums and squares of such numbers stay finite
+DEFAULT_LINK_MODEL = "disc"
 
 
-def _parsed(parse: Callable[[Any, str], float]) -> BeforeValidator:
-    return BeforeValidator(lambda value: parse(value, ""))
+class RegionConfig(TomlTable):
+    """`[region]`: a rectangle in metres, a `bbox` in degrees, or neither, to span the files."""
 
-
-def _signed_length(value: Any, where: str) -> float:
-    if isinstance(value, str) and value.startswith("-"):
-        return -units.LENGTH.parse(value[1:], where)
-    return value if isinstance(value, int | float) else units.LENGTH.parse(value, where)
-
-
-Length = Annotated[float, Field(le=1e8), _parsed(units.LENGTH.parse)]
-Extent = Annotated[float, Field(gt=0, le=1e8), _parsed(units.LENGTH.parse)]
-Offset = Annotated[float, Field(ge=-1e8, le=1e8), _parsed(_signed_length)]
-Rate = Annotated[float, Field(le=_LARGEST), _parsed(units.RATE.parse)]
-Total = Annotated[float, Field(gt=0, le=_LARGEST), _parsed(units.RATE.parse)]
-Number = Annotated[float, Field(le=_LARGEST), _parsed(units.NUMBER.parse)]
-Count = Annotated[int, Field(ge=1)]
-Name = Annotated[str, Field(min_length=1, max_length=200)]
-Crs = Annotated[str, BeforeValidator(lambda value: f"EPSG:{value}" if type(value) is int else value)]
-Choices = Annotated[list[Any], BeforeValidator(lambda value: value if isinstance(value, list) else [value])]
-# `true` merges rows that are within a metre.
-Merge = Annotated[Length | None, BeforeValidator(lambda v: (1.0 if v else None) if type(v) is bool else v)]
-
-
-class _Table(BaseModel):
-    model_config = ConfigDict(strict=True, frozen=True, allow_inf_nan=False, defer_build=True)
-
-    @model_validator(mode="before")
-    @classmethod
-    def _known_keys(cls, given: Any) -> Any:
-        for key in given if isinstance(given, dict) else ():
-            if key not in cls.model_fields:
-                raise ValueError(f": unknown key '{key}'. {suggest(key, cls.model_fields)}")
-        return given
-
-    def _needs(self, keys: str, reason: str) -> None:
-        for key in keys.split():
-            if getattr(self, key) is None:
-                raise ValueError(f": '{key}' is missing. {reason}")
-
-    def _takes_no(self, keys: str, reason: str) -> None:
-        for key in keys.split():
-            if key in self.model_fields_set:
-                raise ValueError(f": '{key}' has no meaning {reason}. Remove one of the two.")
-
-
-class Region(_Table):
-    width: Extent | None = None
-    height: Extent | None = None
-    west: Offset = 0.0
-    south: Offset = 0.0
+    width: PositiveLength | None = None
+    height: PositiveLength | None = None
+    west: SignedLength = 0.0
+    south: SignedLength = 0.0
     crs: Crs | None = None
     bbox: Annotated[list[float], Field(min_length=4, max_length=4)] | None = None
-    pixel: Extent | None = None
+    pixel: PositiveLength | None = None
 
     @model_validator(mode="after")
-    def _consistent(self) -> Self:
+    def _check_extent(self) -> Self:
+        rectangle = ["width", "height", "west", "south"]
         if self.bbox:
-            self._takes_no("width height west south crs", "beside 'bbox'")
+            self._forbid([*rectangle, "crs"], "beside 'bbox'")
             west, south, east, north = self.bbox
             if not (-180 <= west < east <= 180 and -90 <= south < north <= 90):
                 raise ValueError(
                     f".bbox is {self.bbox}. Give [west, south, east, north] in degrees, longitude first, "
                     "with west below east and south below north."
                 )
-        elif self.model_fields_set & {"width", "height", "west", "south"}:
-            self._needs("width height", "Give both width and height, or a bbox.")
+        elif self.model_fields_set.intersection(rectangle):
+            self._require(["width", "height"], "Give both width and height, or a bbox.")
         return self
 
 
-class Source(_Table):
-    """A table of keys that may name a file, and say how to read it."""
+class FileConfig(TomlTable):
+    """The keys that name a file and say how to read it. Stations, fields and points all have them."""
 
     file: Name | None = None
     columns: dict[str, Any] = Field(default_factory=dict)
-    where: dict[str, Choices] = Field(default_factory=dict)
+    where: dict[str, OneOrMore] = Field(default_factory=dict)
     crs: Crs | None = None
     encoding: str | None = None
     decimal: Literal[".", ","] | None = None
     sheet: str | None = None
 
     @model_validator(mode="after")
-    def _readable(self) -> Self:
-        for key in Source.model_fields if self.file is None else ():
+    def _check_file_keys(self) -> Self:
+        for key in FileConfig.model_fields:
             if key in self.model_fields_set:
-                self._needs("file", f"Give the file that '{key}' is for.")
+                self._require(["file"], f"Give the file that '{key}' is for.")
         for role, heading in self.columns.items():
             if not (heading is False or isinstance(heading, str)):
                 raise ValueError(f".columns.{role} is {heading!r}. Give a heading in quotes, or false.")
@@ -107,32 +84,83 @@ class Source(_Table):
         return self
 
 
-class StationGroup(Source):
+@dataclass(frozen=True)
+class StationColumn:
+    """Marks a key of `StationGroup` as a value that each station has, and that a file's column may give.
+
+    Reading, merging, joining and exporting all follow these marks. So a new column is one marked key, and an
+    array of the same name on `vnbench.model.Stations`.
+
+    Attributes:
+        dimension: The units that its cells and its heading may state.
+        headings: Its usual headings, in lower case and without punctuation. An earlier one wins.
+        example: A value of the key, for error messages.
+        merge: How the rows that are merged into one site give the site's value.
+        geometric: Whether it only serves to find links, so that link tables make it optional.
+    """
+
+    dimension: units.Dimension
+    headings: tuple[str, ...]
+    example: str
+    merge: Literal["sum", "max"]
+    geometric: bool = False
+
+
+class StationGroup(FileConfig):
+    """One `[[stations]]` table: stations that are read from a file, or `count` generated ones."""
+
     name: Name | None = None
     count: Count | None = None
     placement: Literal["uniform", "demand", "clustered"] = "uniform"
     clusters: Annotated[int, Field(ge=1, le=100_000)] | None = None
-    spread: Extent | None = None
+    spread: PositiveLength | None = None
     tail: Annotated[float, Field(ge=0.1)] = 1.5
-    cost: Number | None = None
-    capacity: Rate | None = None
-    range: Length | None = None
-    merge: Merge = None
+    cost: Annotated[
+        Number | None,
+        StationColumn(units.COST, ("cost", "price", "leasecost", "lease", "rent"), example="1", merge="sum"),
+    ] = None
+    capacity: Annotated[
+        Rate | None,
+        StationColumn(units.RATE, ("capacity", "throughput"), example='"1 Gbps"', merge="sum"),
+    ] = None
+    range: Annotated[
+        Length | None,
+        StationColumn(
+            units.LENGTH,
+            ("range", "radius", "reach", "coverageradius"),
+            example='"500 m"',
+            merge="max",
+            geometric=True,
+        ),
+    ] = None
+    merge: MergeDistance = None
 
     @model_validator(mode="after")
-    def _consistent(self) -> Self:
+    def _check_read_or_generated(self) -> Self:
+        cluster_keys = ["clusters", "spread", "tail"]
         if self.file:
-            self._takes_no("count placement clusters spread tail", "beside 'file'")
+            self._forbid(["count", "placement", *cluster_keys], "beside 'file'")
             return self
-        self._needs("count cost capacity range", "Give count, cost, capacity and range, or a file.")
-        self._takes_no("merge", "beside 'count'")
+        self._require(
+            ["count", "cost", "capacity", "range"], "Give count, cost, capacity and range, or a file."
+        )
+        self._forbid(["merge"], "beside 'count'")
         if self.placement != "clustered":
-            self._takes_no("clusters spread tail", f"with placement '{self.placement}'")
+            self._forbid(cluster_keys, f"with placement '{self.placement}'")
         return self
 
 
-class Model(BaseModel):
-    """A field or link model by name. The other keys are its options, which its plugin checks."""
+# What a station has besides its id and position, by name.
+STATION_COLUMNS: Mapping[str, StationColumn] = {
+    name: mark
+    for name, key in StationGroup.model_fields.items()
+    for mark in key.metadata
+    if isinstance(mark, StationColumn)
+}
+
+
+class ModelConfig(BaseModel):
+    """A field or link model by name. The other keys are its options, which are checked against its plugin."""
 
     model_config = ConfigDict(strict=True, frozen=True, extra="allow", defer_build=True)
     model: str
@@ -142,24 +170,30 @@ class Model(BaseModel):
         return self.model_extra or {}
 
 
-class FieldSource(Source):
+class FieldConfig(FileConfig):
+    """A provider's `field`: a file, or a model with its options."""
+
     band: Count | None = None
-    model: Model | None = None
+    model: ModelConfig | None = None
 
     @model_validator(mode="before")
     @classmethod
-    def _known_keys(cls, given: Any) -> Any:
-        if isinstance(given, dict) and "model" in given:
-            if "file" in given:
-                raise ValueError(": it has both a 'model' and a 'file'. Remove one of the two.")
-            return {"model": given}
-        if isinstance(given, dict) and "file" not in given:
-            near = "".join(f" It has '{key}'." for key in list(given)[:1])
-            raise ValueError(f": 'model' or 'file' is missing.{near} Add one, such as model = \"sslt\".")
-        return super()._known_keys(given)  # type: ignore[operator]
+    def _check_keys(cls, given: Any) -> Any:
+        if not isinstance(given, dict):
+            return given
+        if "model" in given and "file" in given:
+            raise ValueError(": it has both a 'model' and a 'file'. Remove one of the two.")
+        if "model" in given:
+            return {"model": given}  # the other keys are the model's options
+        if "file" not in given:
+            found = f" It has '{next(iter(given))}'." if given else ""
+            raise ValueError(f": 'model' or 'file' is missing.{found} Add one, such as model = \"sslt\".")
+        return super()._check_keys(given)  # type: ignore[operator]
 
 
-class Points(Source):
+class PointsConfig(FileConfig):
+    """A provider's `train` or `test`: demand points that are read from a file, or drawn from its field."""
+
     samples: Count | None = None
     points: Count | None = None
     poisson: bool = False
@@ -167,89 +201,88 @@ class Points(Source):
     links: Name | None = None
 
     @model_validator(mode="after")
-    def _consistent(self) -> Self:
+    def _check_read_or_drawn(self) -> Self:
         if self.file:
-            self._takes_no("samples points poisson draw", "beside 'file'")
+            self._forbid(["samples", "points", "poisson", "draw"], "beside 'file'")
         else:
-            self._needs("samples points", "Give samples and points, or a file.")
-            self._takes_no("links", "beside 'samples'")
+            self._require(["samples", "points"], "Give samples and points, or a file.")
+            self._forbid(["links"], "beside 'samples'")
         return self
 
 
-class ProviderKeys(_Table):
+class ProviderConfig(TomlTable):
+    """One `[[providers]]` table: a service provider and its demand."""
+
     name: Name
-    demand: Total | None = None
-    weight: Annotated[float, Field(gt=0, le=_LARGEST)] = 1.0
-    field: FieldSource | None = None
-    train: Points
-    test: Points | None = None
+    demand: PositiveRate | None = None
+    weight: Weight = 1.0
+    field: FieldConfig | None = None
+    train: PointsConfig
+    test: PointsConfig | None = None
 
     @model_validator(mode="after")
-    def _consistent(self) -> Self:
+    def _check_field(self) -> Self:
         if not self.train.file:
-            self._needs("field", 'Points are drawn from one. Add one, such as field = { model = "uniform" }.')
+            self._require(
+                ["field"], 'Points are drawn from one. Add one, such as field = { model = "uniform" }.'
+            )
         return self
 
     @property
-    def splits(self) -> dict[str, Points]:
-        return {"train": self.train} | ({"test": self.test} if self.test else {})
+    def splits(self) -> dict[str, PointsConfig]:
+        """Its train table, and its test table if it has one, by those names."""
+        if self.test is None:
+            return {"train": self.train}
+        return {"train": self.train, "test": self.test}
+
+    @property
+    def has_link_tables(self) -> bool:
+        """Whether link tables give all of its links."""
+        return all(points.links for points in self.splits.values())
 
 
-class Keys(_Table):
+class ScenarioConfig(TomlTable):
+    """A whole scenario file."""
+
+    table_arrays = ("stations", "providers")
+
     format: int = FORMAT
     name: Name
     description: str = ""
     alpha: Number | None = None
     seed: Annotated[int, Field(ge=0)] = 0
-    time_limit: Annotated[float, _parsed(units.parse_seconds)] | None = None
-    region: Region = Field(default_factory=Region)
+    time_limit: Seconds | None = None
+    region: RegionConfig = Field(default_factory=RegionConfig)
     stations: Annotated[list[StationGroup], Field(min_length=1)]
-    providers: Annotated[list[ProviderKeys], Field(min_length=1)]
+    providers: Annotated[list[ProviderConfig], Field(min_length=1)]
     only_providers: Annotated[list[str], Field(min_length=1)] | None = None
-    links: Model = Field(default_factory=lambda: Model(model="disc"))
+    links: ModelConfig = Field(default_factory=lambda: ModelConfig(model=DEFAULT_LINK_MODEL))
     strategies: dict[str, dict[str, Any]] = Field(default_factory=dict)
 
+    @classmethod
+    def from_document(cls, document: Mapping[str, Any], where: str) -> Self:
+        # The format comes first, since another format's keys would only be reported as unknown.
+        version = document.get("format")
+        if isinstance(version, int) and version != FORMAT:
+            raise InputError(
+                f"{where}: format is {version!r}, and this version reads format {FORMAT}. "
+                "Correct it, or upgrade vnbench."
+            )
+        return super().from_document(document, where)
+
+    @classmethod
+    def example_entry(cls, key: str, given: object) -> str:
+        if not isinstance(given, str):
+            return super().example_entry(key, given)
+        return f'model = "{given}"' if key == "links" else f'file = "{given}"'
+
     @property
-    def kept_providers(self) -> list[ProviderKeys]:
-        return [p for p in self.providers if self.only_providers is None or p.name in self.only_providers]
+    def kept_providers(self) -> list[ProviderConfig]:
+        """The providers in the instance: all, or those that `only_providers` names."""
+        if self.only_providers is None:
+            return self.providers
+        return [provider for provider in self.providers if provider.name in self.only_providers]
 
     def group_name(self, index: int) -> str:
+        """Return a station group's name, or else its number from 1."""
         return self.stations[index].name or str(index + 1)
-
-
-def validate(document: Mapping[str, Any], where: str) -> Keys:
-    if isinstance(document.get("format"), int) and document["format"] != FORMAT:
-        raise InputError(
-            f"{where}: format is {document['format']!r}, and this version reads format {FORMAT}. "
-            "Correct it, or upgrade vnbench."
-        )
-    try:
-        return Keys.model_validate(document)
-    except ValidationError as error:
-        raise InputError(f"{where}: {_complaint(error.errors()[0], document)}") from None
-
-
-def _complaint(error: Any, document: Mapping[str, Any]) -> str:
-    key = _dotted(error["loc"], document)
-    if error["type"] == "value_error":
-        return (key + str(error["ctx"]["error"])).removeprefix(": ")
-    if error["type"] == "missing":
-        remedy = f"Add a [[{key}]] table." if key in ("stations", "providers") else "Add it."
-        return f"{key} is missing. {remedy}"
-    if error["type"] == "list_type" and key in ("stations", "providers"):
-        return f"{key} is no list of tables. Head each entry with [[{key}]], in double brackets."
-    if error["type"] in ("model_type", "dict_type"):
-        example = f'file = "{error["input"]}"' if isinstance(error["input"], str) else "key = value"
-        example = example.replace("file", "model") if key == "links" else example
-        return f"{key} is {error['input']!r}. It should be a table, such as {{ {example} }}."
-    return f"{key} is {error['input']!r}. {error['msg'].replace('Input should', 'It should')}."
-
-
-def _dotted(location: tuple[Any, ...], document: Mapping[str, Any]) -> str:
-    """The key as an override would spell it."""
-    steps = [str(step + 1) if isinstance(step, int) else step for step in location]
-    if len(location) > 1 and location[0] in ("stations", "providers"):
-        entry = document[location[0]][location[1]]
-        if isinstance(entry, dict) and isinstance(entry.get("name"), str) and entry["name"]:
-            steps[1] = entry["name"]
-    return ".".join(steps)

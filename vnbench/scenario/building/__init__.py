@@ -1,1 +1,12 @@
-"""Builds stations, fields and samples."""
+"""Builds a scenario's arrays from its checked keys and its files.
+
+`builder` runs the steps in order, and a new step goes there:
+
+    sources                opens the files, and chooses the frame and the pixels
+    stations               reads or generates each group, and joins the groups
+    fields, polygons       put each provider's demand on the pixels
+    points                 reads or draws demand points, and joins them into samples
+    coverage, link_table   find each point's links, from ranges or from a file
+
+Whatever the seed decides goes in `draws`.
+"""

@@ -1,60 +1,93 @@
-"""Links as a propagation tool gives them."""
+"""Reads links from a table, as a propagation tool gives them: a row for each point and station in reach."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 from scipy.sparse import csr_array
 
 from vnbench.errors import InputError, suggest
-from vnbench.model import Floats
-from vnbench.scenario.building.points import sample_ids
-from vnbench.scenario.readers.table import Table
+from vnbench.model import Floats, Stations
+from vnbench.scenario.building.points import read_sample_ids
+from vnbench.scenario.building.stations import StationSet
+from vnbench.scenario.readers.table import Table, first_row
 from vnbench.units import Dimension
 
-LEFT_OUT = -1  # stands for a station or point that its file has, but the scenario does not keep
+PointKey = tuple[str, str]  # the ids of a sample, and of a point in it
+
+_LEFT_OUT = -1  # the index of a station or point that its file has, but the scenario does not keep
 _QUALITY = Dimension("quality", "0.8 or 80%", {"%": "0.01", "pct": "0.01", "percent": "0.01"})
 
 
-def point_keys(table: Table) -> list[tuple[str, str]]:
-    return list(zip(sample_ids(table), table.texts("point"), strict=True))
+def point_keys(table: Table) -> list[PointKey]:
+    """Read the point that each row of a table of points, or of links, is about."""
+    return list(zip(read_sample_ids(table), table.texts("point"), strict=True))
+
+
+def index_stations(stations: Stations, groups: Sequence[StationSet]) -> dict[str, int]:
+    """Return a station's index for every id that a link table may use, merged and left-out ones too."""
+    kept = {name: index for index, name in enumerate(stations.id.tolist())}
+    merged = {alias: kept[name] for group in groups for alias, name in group.aliases.items()}
+    in_files = {name: _LEFT_OUT for group in groups for name in group.ids_in_file()}
+    return in_files | merged | kept
 
 
 def read_links(
-    table: Table, points: Table, all_points: list[tuple[str, str]], stations: Mapping[str, int], count: int
+    table: Table,
+    points: Table,
+    all_points: list[PointKey],
+    station_index: Mapping[str, int],
+    station_count: int,
 ) -> csr_array:
-    """`points` has only the kept rows by now. `stations` gives each id's column, of `count` in all."""
-    if ("sample" in table) != ("sample" in points):
-        raise (points if "sample" in table else table).missing("sample")
-    rows = dict.fromkeys(all_points, LEFT_OUT)
-    for row, key in enumerate(point_keys(points)):
-        if rows[key] != LEFT_OUT:
-            raise InputError(
-                f"{points.place(row, 'point')}: sample {key[0]} already has a point '{key[1]}', in "
-                f"{points.place(rows[key])}. Give each point of a sample an id of its own."
-            )
-        rows[key] = row
+    """Return the links' qualities, with a row for each point and a column for each station.
+
+    Args:
+        table: The link table.
+        points: The table of points, with only the rows that are kept.
+        all_points: The keys of all its points, kept or not.
+        station_index: What `index_stations` gives.
+        station_count: The number of stations.
+    """
+    if "sample" in table and "sample" not in points:
+        raise points.no_column_error("sample")
+    if "sample" in points and "sample" not in table:
+        raise table.no_column_error("sample")
+    point_index = _index_points(points, all_points)
     keys, names = point_keys(table), table.texts("station")
     for row, (key, name) in enumerate(zip(keys, names, strict=True)):
-        if key not in rows:
+        if key not in point_index:
             raise InputError(
                 f"{table.place(row, 'point')}: {points.where} has no point '{key[1]}' in sample {key[0]}. "
                 "Add the point, or delete the link."
             )
-        if name not in stations:
-            hint = suggest(name, list(stations)[:5000])
+        if name not in station_index:
+            hint = suggest(name, list(station_index)[:5000])
             raise InputError(f"{table.place(row, 'station')}: unknown station '{name}'. {hint}")
-    point, station = np.array([rows[key] for key in keys]), np.array([stations[name] for name in names])
-    kept = (point != LEFT_OUT) & (station != LEFT_OUT)
+    point = np.array([point_index[key] for key in keys])
+    station = np.array([station_index[name] for name in names])
+    kept = (point != _LEFT_OUT) & (station != _LEFT_OUT)
     table.keep(kept, "whose point or station is left out")
-    quality = _qualities(table)
-    table.describe()
-    _check_repeats(table, point[kept], np.array(names)[kept], quality)
-    return _best_links(point[kept], station[kept], quality, (len(points), count))
+    quality = _read_qualities(table)
+    table.note_columns()
+    _check_repeats_agree(table, point[kept], np.array(names)[kept], quality)
+    return _best_links(point[kept], station[kept], quality, (len(points), station_count))
 
 
-def _qualities(table: Table) -> Floats:
-    quality = table.amounts("quality", _QUALITY, None if "quality" in table else 1.0)
-    for row in np.flatnonzero(quality > 1)[:1]:
+def _index_points(points: Table, all_points: list[PointKey]) -> dict[PointKey, int]:
+    index = dict.fromkeys(all_points, _LEFT_OUT)
+    for row, key in enumerate(point_keys(points)):
+        if index[key] != _LEFT_OUT:
+            raise InputError(
+                f"{points.place(row, 'point')}: sample {key[0]} already has a point '{key[1]}', in "
+                f"{points.place(index[key])}. Give each point of a sample an id of its own."
+            )
+        index[key] = row
+    return index
+
+
+def _read_qualities(table: Table) -> Floats:
+    quality = table.amounts("quality", _QUALITY, default=None if "quality" in table else 1.0)
+    if (quality > 1).any():
+        row = first_row(quality > 1)
         raise InputError(
             f"{table.place(row, 'quality')}: {quality[row]:g} is above 1. Give a number from 0 to 1, or a "
             "percentage such as 80%."
@@ -62,23 +95,26 @@ def _qualities(table: Table) -> Floats:
     return quality
 
 
-def _check_repeats(table: Table, point: np.ndarray, names: np.ndarray, quality: Floats) -> None:
+def _check_repeats_agree(table: Table, point: np.ndarray, names: np.ndarray, quality: Floats) -> None:
+    """Refuse two rows with the same point and station id, but different qualities."""
     order = np.lexsort((names, point))
-    this, before = order[1:], order[:-1]
-    clash = (
-        (point[this] == point[before]) & (names[this] == names[before]) & (quality[this] != quality[before])
-    )
-    for row, earlier in zip(this[clash], before[clash], strict=True):
+    rows, previous = order[1:], order[:-1]
+    same_link = (point[rows] == point[previous]) & (names[rows] == names[previous])
+    conflict = same_link & (quality[rows] != quality[previous])
+    if conflict.any():
+        row, earlier = rows[conflict][0], previous[conflict][0]
         raise InputError(
-            f"{table.place(row, 'quality')}: row {table.numbers[earlier]} gives the same link another "
+            f"{table.place(row, 'quality')}: row {table.row_numbers[earlier]} gives the same link another "
             "quality. Delete one of the two."
         )
 
 
 def _best_links(point: np.ndarray, station: np.ndarray, quality: Floats, shape: tuple[int, int]) -> csr_array:
-    """A link may come twice, through a repeated row or through merged stations."""
-    order = np.argsort(-quality, kind="stable")
-    best = order[np.unique((point * shape[1] + station)[order], return_index=True)[1]]
+    """Make the matrix. A link that comes twice, as through merged stations, keeps its best quality."""
+    best_first = np.argsort(-quality, kind="stable")
+    link_ids = point * shape[1] + station
+    _, first_of_each = np.unique(link_ids[best_first], return_index=True)
+    best = best_first[first_of_each]
     links = csr_array((quality[best], (point[best].astype(np.int32), station[best].astype(np.int32))), shape)
     links.eliminate_zeros()
     return links

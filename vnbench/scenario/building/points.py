@@ -1,7 +1,7 @@
-"""One provider's demand points, drawn or read, and their joining into samples."""
+"""Reads or draws each provider's demand points, and joins all providers' points into samples."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,26 +12,38 @@ from vnbench.model import Floats, Sample
 from vnbench.scenario import limits
 from vnbench.scenario.building import draws
 from vnbench.scenario.geometry.frame import Frame
-from vnbench.scenario.readers.located_table import Placed
+from vnbench.scenario.readers.located_table import LocatedTable
 from vnbench.scenario.readers.table import Table
-from vnbench.scenario.schema import Points
+from vnbench.scenario.schema import PointsConfig
 from vnbench.units import RATE
+
+_WHOLE_NUMBER = re.compile(r"0*(\d+)(?:[.,]0{1,2})?")
 
 
 @dataclass
 class PointSet:
-    """`sample` indexes `ids`. `demand` and `links` are None until they are known."""
+    """One provider's points in all its train samples, or in all its test samples.
 
-    ids: list[str]
+    Attributes:
+        sample_ids: The samples' ids, in order.
+        sample: Each point's index into `sample_ids`.
+        x: Each point's position on the frame's plane, or NaN.
+        y: Likewise.
+        demand: Each point's demand in bit/s. None, until `fill_demand`, if its file gives none.
+        from_file: Whether the points were read, and not drawn.
+        links: Each point's quality with each station, once the builder has found them.
+    """
+
+    sample_ids: list[str]
     sample: np.ndarray
     x: Floats
     y: Floats
     demand: Floats | None
-    table: Table | None = None
+    from_file: bool
     links: csr_array | None = None
 
-    def with_total(self, total: float | None, where: str) -> Floats:
-        """Each point's demand: its own, or an even part of the total."""
+    def fill_demand(self, total: float | None, where: str) -> Floats:
+        """Return each point's demand. If they have none yet, share `total` evenly within each sample."""
         if self.demand is None:
             if total is None:
                 raise InputError(
@@ -42,88 +54,101 @@ class PointSet:
         return self.demand
 
 
-def draw(
-    keys: Points, scatter: draws.Scatter, total: float, seed: int, provider: str, split: str
+def draw_points(
+    config: PointsConfig, sampler: draws.PointSampler, total: float, seed: int, provider: str, split: str
 ) -> PointSet:
-    samples, points = keys.samples or 0, keys.points or 0
-    counts = np.full(samples, points)
-    if keys.poisson:
-        counts = draws.stream(seed, split, provider, keys.draw, "counts").poisson(points, samples)
-    x, y = scatter.draw(int(counts.sum()), draws.stream(seed, split, provider, keys.draw))
+    """Draw a provider's samples. All points have the same demand, which adds up to `total` on average."""
+    samples, points = config.samples or 0, config.points or 0
+    if config.poisson:
+        counts = draws.stream(seed, split, provider, config.draw, "counts").poisson(points, samples)
+    else:
+        counts = np.full(samples, points)
+    x, y = sampler.draw(int(counts.sum()), draws.stream(seed, split, provider, config.draw))
     ids = [str(number + 1) for number in range(samples)]
-    return PointSet(ids, np.repeat(np.arange(samples), counts), x, y, np.full(len(x), total / points))
+    sample = np.repeat(np.arange(samples), counts)
+    return PointSet(ids, sample, x, y, np.full(len(x), total / points), from_file=False)
 
 
 def take_empty_samples(table: Table) -> list[str]:
-    """A row with a sample, a demand of 0 and nothing else stands for a sample with no points."""
+    """Remove the rows that hold only a sample and a demand of 0, and return the ids of those samples."""
     if "sample" not in table or "demand" not in table:
         return []
-    bare = table.cells("demand") == "0"
+    no_point = table.cells("demand") == "0"
     for role in table.roles.keys() - {"sample", "demand"}:
-        bare &= table.cells(role) == ""
-    ids = table.cells("sample")[bare].tolist()
-    table.keep(~bare, "that only name a sample")
+        no_point &= table.cells(role) == ""
+    ids = table.cells("sample")[no_point].tolist()
+    table.keep(~no_point, "that only name a sample")
     return ids
 
 
-def read(placed: Placed, empty_samples: list[str], frame: Frame | None) -> PointSet:
-    table = placed.table
+def read_points(located: LocatedTable, empty_samples: list[str], frame: Frame | None) -> PointSet:
+    """Read the points that lie in the region."""
+    table = located.table
     if "sample" not in table:
         table.notes.warn(f"{table.where}: it has no column 'sample', so all its points make one sample.")
     # A sample whose points all lie outside the region is still a sample.
-    ids = sorted({*sample_ids(table), *empty_samples}, key=_natural)
-    x, y = placed.settle(frame)
+    ids = sorted({*read_sample_ids(table), *empty_samples}, key=_natural_order)
+    x, y = located.crop_and_project(frame)
     limits.POINTS.check(len(table), table.where)
     limits.SAMPLES.check(len(ids), table.where)
-    index = {name: at for at, name in enumerate(ids)}
-    sample = np.array([index[name] for name in sample_ids(table)], dtype=np.int64)
-    demand = table.amounts("demand", RATE, None) if "demand" in table else None
-    if demand is None:
-        table.warn_of_near_misses("demand")
-    return PointSet(ids, sample, x, y, demand, table)
+    index_of = {name: index for index, name in enumerate(ids)}
+    sample = np.array([index_of[name] for name in read_sample_ids(table)], dtype=np.int64)
+    if "demand" in table:
+        demand = table.amounts("demand", RATE, default=None)
+    else:
+        demand = None
+        table.warn_of_similar_headings("demand")
+    return PointSet(ids, sample, x, y, demand, from_file=True)
 
 
-def sample_ids(table: Table) -> list[str]:
-    """A number is the same id however a spreadsheet shows it: 1, 01 or 1.0."""
+def read_sample_ids(table: Table) -> list[str]:
+    """Read each row's sample. A number is the same id however a spreadsheet shows it: 1, 01 or 1.0."""
     if "sample" not in table:
         return ["1"] * len(table)
     names = table.texts("sample")
-    whole = {name: re.fullmatch(r"0*(\d+)(?:[.,]0{1,2})?", name) for name in set(names)}
-    return [match[1] if (match := whole[name]) else name for name in names]
+    ids = {}
+    for name in set(names):
+        number = _WHOLE_NUMBER.fullmatch(name)
+        ids[name] = number[1] if number else name
+    return [ids[name] for name in names]
 
 
-def join(sets: Mapping[str, PointSet], where: str) -> tuple[Sample, ...]:
-    """`sets` is by provider, in the instance's order."""
-    _check_ids(sets, where)
-    parts: Sequence[PointSet] = list(sets.values())
+def join_points(sets: Mapping[str, PointSet], where: str) -> tuple[Sample, ...]:
+    """Gather the points of each sample. `sets` is by provider, in the instance's order."""
+    _check_same_samples(sets, where)
+    parts = list(sets.values())
     sample, x, y, demand = (
         np.concatenate([getattr(part, name) for part in parts]) for name in ("sample", "x", "y", "demand")
     )
     provider = np.repeat(np.arange(len(parts), dtype=np.int64), [len(part.x) for part in parts])
     links = vstack([part.links for part in parts], format="csr") if len(parts) > 1 else parts[0].links
     assert links is not None
-    ends = np.cumsum(np.bincount(sample, minlength=len(parts[0].ids)))
+    sizes = np.bincount(sample, minlength=len(parts[0].sample_ids))
+    rows_by_sample = np.split(np.argsort(sample, kind="stable"), np.cumsum(sizes)[:-1])
     return tuple(
-        Sample(demand[rows], provider[rows], links[rows], x[rows], y[rows])
-        for rows in np.split(np.argsort(sample, kind="stable"), ends[:-1])
+        Sample(demand[rows], provider[rows], links[rows], x[rows], y[rows]) for rows in rows_by_sample
     )
 
 
-def _natural(name: str) -> tuple[list[str], str]:
+def _natural_order(name: str) -> tuple[list[str], str]:
+    """Return a sort key that puts "day 2" before "day 10"."""
     return [part.zfill(20) if part.isdigit() else part for part in re.split(r"(\d+)", name)], name
 
 
-def _check_ids(sets: Mapping[str, PointSet], where: str) -> None:
-    leader = max(sets, key=lambda name: sets[name].table is not None)
-    for name, part in sets.items():
-        if len(part.ids) != len(sets[leader].ids):
+def _check_same_samples(sets: Mapping[str, PointSet], where: str) -> None:
+    """Check that all providers have as many samples, and that those with a file have the same ids."""
+    with_files = [name for name, points in sets.items() if points.from_file]
+    reference = with_files[0] if with_files else next(iter(sets))
+    expected = sets[reference].sample_ids
+    for name, points in sets.items():
+        if len(points.sample_ids) != len(expected):
             raise InputError(
-                f"{where}: '{name}' has {len(part.ids)} samples, and '{leader}' has {len(sets[leader].ids)}. "
-                "Give all providers the same number."
+                f"{where}: '{name}' has {len(points.sample_ids)} samples, and '{reference}' has "
+                f"{len(expected)}. Give all providers the same number."
             )
-        if part.table is not None and part.ids != sets[leader].ids:
-            odd = min(set(part.ids) - set(sets[leader].ids))
+        if points.from_file and points.sample_ids != expected:
+            unmatched = min(set(points.sample_ids) - set(expected))
             raise InputError(
-                f"{where}: '{name}' has a sample '{odd}', and '{leader}' has none. Providers are joined by "
-                "sample id, so give them the same ids."
+                f"{where}: '{name}' has a sample '{unmatched}', and '{reference}' has none. Providers are "
+                "joined by sample id, so give them the same ids."
             )

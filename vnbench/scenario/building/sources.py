@@ -1,138 +1,174 @@
-"""A scenario's files, opened as far as it takes to know where they lie."""
-
-from __future__ import annotations
+"""Opens a scenario's files as far as it takes to know where they lie, and chooses the frame and pixels."""
 
 import math
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from vnbench.errors import InputError
 from vnbench.scenario import limits
-from vnbench.scenario.building import points
-from vnbench.scenario.building.fields import RasterField, open_field
-from vnbench.scenario.building.link_table import point_keys
-from vnbench.scenario.geometry.frame import Footprint, Frame, choose_frame, span
-from vnbench.scenario.geometry.grid import Box, Grid
+from vnbench.scenario.building.fields import FieldFile, RasterField, open_field
+from vnbench.scenario.building.inputs import BuildInputs
+from vnbench.scenario.building.link_table import PointKey, point_keys
+from vnbench.scenario.building.points import take_empty_samples
+from vnbench.scenario.geometry.frame import Footprint, Frame, choose_frame
+from vnbench.scenario.geometry.grid import Box, PixelGrid
 from vnbench.scenario.geometry.projection import DEGREES, convert, name_of
 from vnbench.scenario.notes import Notes
 from vnbench.scenario.readers import headings
-from vnbench.scenario.readers.located_table import Placed
+from vnbench.scenario.readers.located_table import LocatedTable
 from vnbench.scenario.readers.table import Table
-from vnbench.scenario.schema import Points, Source
+from vnbench.scenario.schema import FileConfig, PointsConfig
 from vnbench.units import format_length
 
-if TYPE_CHECKING:
-    from vnbench.scenario.recipe import Recipe
-
-_PIXELS_ALONG = 200  # the fewest along the longer side, where nothing sets the pixel
+# Pixels along the region's longer side: the fewest where nothing sets their size, and the most for which a
+# raster's own cells are used.
+_FEWEST_PIXELS = 200
+_MOST_RASTER_PIXELS = 2000
+_LINK_TABLE_ROLES = headings.LINKS.keys() - headings.LINKED_POINTS.keys()
 
 
 class PointsFile:
-    """`all_points` lists a link table's points before any is left out."""
+    """A file of demand points, and the link table that may go with it.
 
-    def __init__(self, recipe: Recipe, keys: Points, notes: Notes) -> None:
-        name = keys.file or ""
-        roles = headings.LINKED_POINTS if keys.links else headings.POINTS
-        own = {
-            role: heading
-            for role, heading in keys.columns.items()
-            if not (keys.links and role in _LINKS_ONLY)
-        }
-        table = Table(recipe.files[name], name, keys.model_copy(update={"columns": own}), roles, notes)
-        self.empty_samples = points.take_empty_samples(table)
-        self.all_points, self.links = [], None
-        if keys.links:
+    Attributes:
+        located: The points.
+        empty_samples: The ids of the samples that have no points.
+        links: The link table, if there is one.
+        all_points: With a link table, each point's key before any point is left out.
+    """
+
+    def __init__(self, inputs: BuildInputs, config: PointsConfig, notes: Notes) -> None:
+        table = _open_points(inputs, config, notes)
+        self.empty_samples = take_empty_samples(table)
+        self.all_points: list[PointKey] = []
+        self.links: Table | None = None
+        if config.links:
             self.all_points = point_keys(table)
-            columns = {role: heading for role, heading in keys.columns.items() if role in headings.LINKS}
-            source = Source(file=keys.links, columns=columns, encoding=keys.encoding, decimal=keys.decimal)
-            self.links = Table(recipe.files[keys.links], keys.links, source, headings.LINKS, notes)
-        self.placed = Placed(table, recipe.keys.region, optional=bool(keys.links))
-
-
-_LINKS_ONLY = headings.LINKS.keys() - headings.LINKED_POINTS.keys()
+            self.links = _open_links(inputs, config, notes)
+        self.located = LocatedTable(table, inputs.config.region, optional=bool(config.links))
 
 
 class Sources:
-    """`frame` is None where link tables replace all geometry."""
+    """All the files of a scenario, and the frame that they share.
 
-    def __init__(self, recipe: Recipe, notes: Notes) -> None:
-        keys, self.where, self.notes = recipe.keys, recipe.where, notes
-        self.region = keys.region
-        self.needs_geometry = not all(table.links for p in keys.providers for table in p.splits.values())
-        self.stations = {
-            index: Placed(
-                Table(recipe.files[group.file], group.file, group, headings.STATIONS, notes),
-                keys.region,
-                optional=not self.needs_geometry,
-            )
-            for index, group in enumerate(keys.stations)
-            if group.file
-        }
-        self.fields = {
-            p.name: open_field(recipe.files[p.field.file], p.field, keys.region, notes)
-            for p in keys.providers
-            if p.field and p.field.file
-        }
-        self.points = {
-            (p.name, split): PointsFile(recipe, table, notes)
-            for p in keys.providers
-            for split, table in p.splits.items()
-            if table.file
-        }
-        self._supply = [found for placed in self.stations.values() if (found := placed.footprint)]
-        demand = [*self.fields.values(), *(file.placed for file in self.points.values())]
-        self._demand = [found for source in demand if (found := source.footprint)]
-        self.all_stations_read = len(self.stations) == len(keys.stations)
-        drawn = not self.all_stations_read or any(p.field for p in keys.providers)
-        footprints = self._supply + self._demand
+    Attributes:
+        needs_geometry: Whether any link comes from positions and ranges, and not from a link table.
+        stations: The tables of stations, by their group's place in the scenario.
+        fields: The files of fields, by provider.
+        points: The files of points, by provider and split.
+        frame: None if link tables replace all geometry and no file has positions.
+    """
+
+    def __init__(self, inputs: BuildInputs, notes: Notes) -> None:
+        config = inputs.config
+        self._config, self._where = config, inputs.where
+        self.needs_geometry = not all(provider.has_link_tables for provider in config.providers)
+        self.stations: dict[int, LocatedTable] = {}
+        self.fields: dict[str, FieldFile] = {}
+        self.points: dict[tuple[str, str], PointsFile] = {}
+        self._open_files(inputs, notes)
+
+        demand = [*self.fields.values(), *(file.located for file in self.points.values())]
+        self._station_footprints = list(filter(None, (each.footprint for each in self.stations.values())))
+        self._demand_footprints = list(filter(None, (each.footprint for each in demand)))
+        self._generates_stations = any(not group.file for group in config.stations)
+        has_fields = any(provider.field for provider in config.providers)
+        footprints = self._station_footprints + self._demand_footprints
         self.frame: Frame | None = None
-        if footprints or drawn or self.needs_geometry:
-            self.frame = choose_frame(keys.region, footprints, self.where, notes)
+        if footprints or self._generates_stations or has_fields or self.needs_geometry:
+            self.frame = choose_frame(config.region, footprints, self._where, notes)
 
-    def grid(self, frame: Frame, fields: int) -> Grid:
-        rasters = [file.own_pixel(frame) for file in self.fields.values() if isinstance(file, RasterField)]
-        longer = max(frame.box.width, frame.box.height)
-        own = min((pixel for pixel in rasters if pixel and longer / pixel <= 2000), default=None)
-        grid = Grid(frame.box, self.region.pixel or own or _round_down(longer / _PIXELS_ALONG))
-        where = f"{self.where}: a region of {format_length(longer)} in pixels of {format_length(grid.pixel)}"
-        limits.PIXELS.check(frame.box.width / grid.pixel * frame.box.height / grid.pixel * fields, where)
-        limits.SIDE.check(longer / grid.pixel, where)
-        return grid
+    def choose_grid(self, frame: Frame) -> PixelGrid:
+        """Cut the region into pixels: of `region.pixel`, else of a raster's cells, else of a round size."""
+        box = frame.box
+        longer = max(box.width, box.height)
+        pixel = (
+            self._config.region.pixel
+            or self._finest_raster_cell(frame, longer)
+            or _round_down(longer / _FEWEST_PIXELS)
+        )
+        where = f"{self._where}: a region of {format_length(longer)} in pixels of {format_length(pixel)}"
+        limits.PIXELS.check(box.width / pixel * box.height / pixel * len(self._config.providers), where)
+        limits.PIXELS_PER_SIDE.check(longer / pixel, where)
+        return PixelGrid(box, pixel)
 
-    def check_overlap(self, frame: Frame, reach: float) -> None:
-        """Refuses a demand file that lies well beyond the longest range from all the stations."""
-        if not (self.all_stations_read and self.needs_geometry) or frame.bbox:
+    def check_overlap(self, frame: Frame, longest_range: float) -> None:
+        """Refuse a demand file that lies well beyond the longest range from all the stations."""
+        if self._generates_stations or not self.needs_geometry or frame.bbox:
             return
-        supply = _box(self._supply, frame)
-        for found in self._demand:
-            common = supply.cut_to(_box([found], frame))
-            if (gap := math.hypot(min(common.width, 0), min(common.height, 0))) > max(3 * reach, 1000):
-                raise InputError(self._apart(found, frame, gap))
+        stations = _box_on_plane(self._station_footprints, frame)
+        for demand in self._demand_footprints:
+            common = stations.intersection(_box_on_plane([demand], frame))
+            gap = math.hypot(min(common.width, 0), min(common.height, 0))
+            if gap > max(3 * longest_range, 1000):
+                raise self._apart_error(demand, frame, gap)
 
-    def _apart(self, demand: Footprint, frame: Frame, gap: float) -> str:
-        shown = DEGREES if frame.crs else None
-        first, second = (
-            Box.around(*convert(found.x, found.y, found.crs or frame.assumed, shown))
-            for found in (self._supply[0], demand)
+    def _open_files(self, inputs: BuildInputs, notes: Notes) -> None:
+        config = inputs.config
+        for index, group in enumerate(config.stations):
+            if group.file:
+                table = Table(inputs.data_file(group), headings.STATIONS, notes)
+                self.stations[index] = LocatedTable(table, config.region, optional=not self.needs_geometry)
+        for provider in config.providers:
+            if provider.field and provider.field.file:
+                self.fields[provider.name] = open_field(
+                    inputs.data_file(provider.field), config.region, notes
+                )
+        for provider in config.providers:
+            for split, points in provider.splits.items():
+                if points.file:
+                    self.points[provider.name, split] = PointsFile(inputs, points, notes)
+
+    def _finest_raster_cell(self, frame: Frame, longer_side: float) -> float | None:
+        sizes = [file.square_cell(frame) for file in self.fields.values() if isinstance(file, RasterField)]
+        return min(
+            (size for size in sizes if size and longer_side / size <= _MOST_RASTER_PIXELS), default=None
         )
-        flipped = Box(first.south, first.west, first.north, first.east).cut_to(second)
-        remedy = "Check that both are of one place, and check their `crs` and units."
-        if min(flipped.width, flipped.height) >= 0:
-            axes = "Latitude and longitude" if shown else "x and y"
+
+    def _apart_error(self, demand: Footprint, frame: Frame, gap: float) -> InputError:
+        stations = self._station_footprints[0]
+        shown_crs = DEGREES if frame.crs else None
+        station_box, demand_box = (
+            Box.around(*convert(each.x, each.y, each.crs or frame.assumed_crs, shown_crs))
+            for each in (stations, demand)
+        )
+        swapped = Box(station_box.south, station_box.west, station_box.north, station_box.east)
+        common = swapped.intersection(demand_box)
+        if min(common.width, common.height) >= 0:
+            axes = "Latitude and longitude" if shown_crs else "x and y"
             remedy = f"{axes} seem swapped in one of them: exchange the two columns with `columns`."
-        return (
-            f"{self.where}: stations and demand do not overlap, but lie {format_length(gap)} apart. In "
-            f"{name_of(shown)}, {self._supply[0].where} spans {span(first)}, and {demand.where} spans "
-            f"{span(second)}. {remedy}"
+        else:
+            remedy = "Check that both are of one place, and check their `crs` and units."
+        return InputError(
+            f"{self._where}: stations and demand do not overlap, but lie {format_length(gap)} apart. In "
+            f"{name_of(shown_crs)}, {stations.where} spans {station_box.describe()}, and {demand.where} "
+            f"spans {demand_box.describe()}. {remedy}"
         )
 
 
-def _box(footprints: list[Footprint], frame: Frame) -> Box:
-    places = [frame.project(found.x, found.y, found.crs) for found in footprints]
-    return Box.around(*map(np.concatenate, zip(*places, strict=True)))
+def _open_points(inputs: BuildInputs, config: PointsConfig, notes: Notes) -> Table:
+    if not config.links:
+        return Table(inputs.data_file(config), headings.POINTS, notes)
+    # One `columns` key serves the points and their link table.
+    columns = {role: name for role, name in config.columns.items() if role not in _LINK_TABLE_ROLES}
+    own_config = config.model_copy(update={"columns": columns})
+    return Table(inputs.data_file(own_config), headings.LINKED_POINTS, notes)
+
+
+def _open_links(inputs: BuildInputs, config: PointsConfig, notes: Notes) -> Table:
+    columns = {role: name for role, name in config.columns.items() if role in headings.LINKS}
+    own_config = FileConfig(
+        file=config.links, columns=columns, encoding=config.encoding, decimal=config.decimal
+    )
+    return Table(inputs.data_file(own_config), headings.LINKS, notes)
+
+
+def _box_on_plane(footprints: list[Footprint], frame: Frame) -> Box:
+    x, y = zip(*(frame.project(each.x, each.y, each.crs) for each in footprints), strict=True)
+    return Box.around(np.concatenate(x), np.concatenate(y))
 
 
 def _round_down(length: float) -> float:
+    """Round down to 1, 2, 2.5 or 5 times a power of ten."""
     power = 10.0 ** math.floor(math.log10(length) + 1e-9)
     return max(step * power for step in (1, 2, 2.5, 5) if step * power <= length * (1 + 1e-6))

@@ -1,4 +1,4 @@
-"""Station groups, generated or read, and their joining into one list."""
+"""Reads or generates each group of stations, and joins the groups into one list."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
@@ -13,177 +13,238 @@ from vnbench.scenario.building import draws
 from vnbench.scenario.geometry.frame import Frame
 from vnbench.scenario.geometry.grid import Box
 from vnbench.scenario.notes import counted
-from vnbench.scenario.readers.headings import plain
-from vnbench.scenario.readers.located_table import Placed
-from vnbench.scenario.readers.sheet import is_opencellid
-from vnbench.scenario.readers.table import Table
-from vnbench.scenario.schema import Keys, StationGroup
-from vnbench.units import LENGTH, RATE, Dimension, format_length
+from vnbench.scenario.readers.header import is_opencellid
+from vnbench.scenario.readers.headings import normalise
+from vnbench.scenario.readers.located_table import LocatedTable
+from vnbench.scenario.readers.table import Table, first_row
+from vnbench.scenario.schema import STATION_COLUMNS, ScenarioConfig, StationGroup
+from vnbench.units import format_length
 
-_COST = Dimension("cost", "1 or 0.25", {})
-_ROW_NUMBERS = "number the rows instead, with columns = { id = false }"
-_EXAMPLES = {"cost": "1", "capacity": '"1 Gbps"', "range": '"500 m"'}
+_NUMBER_THE_ROWS = "number the rows instead, with columns = { id = false }"
+_MOST_ROWS_PER_SITE = 10  # on average, for the limit on a file whose rows will be merged
 
 
 @dataclass
-class Group:
-    """`ids` is None until generated stations are numbered. `aliases` are the ids of rows merged away."""
+class StationSet:
+    """The stations of one group. Generated ones have only the first four attributes.
+
+    Attributes:
+        name: The group's name.
+        x: Each station's position on the frame's plane, or NaN.
+        y: Likewise.
+        values: The array of each of `STATION_COLUMNS`.
+        table: The file that they were read from.
+        ids: Each station's id.
+        rows: Each station's row in the table.
+        aliases: For the id of each row that is kept, the id of the station into which it was merged.
+    """
 
     name: str
     x: Floats
     y: Floats
-    cost: Floats
-    capacity: Floats
-    range: Floats
-    ids: list[str] | None = None
+    values: dict[str, Floats]
     table: Table | None = None
-    rows: list[int] = field(default_factory=list)  # of the table
+    ids: list[str] = field(default_factory=list)
+    rows: list[int] = field(default_factory=list)
     aliases: dict[str, str] = field(default_factory=dict)
 
-    def all_ids(self) -> list[str]:
-        """Those in its file, with the rows that were left out."""
+    def ids_in_file(self) -> list[str]:
+        """Read the id of every row of its file, even of those that were left out."""
         if self.table is None:
             return []
+        rows = self.table.sheet.rows()
         if "id" not in self.table:
-            return [str(ordinal) for ordinal, _ in enumerate(self.table.sheet.rows(), 1)]
-        return [cells[self.table.roles["id"]].strip() for _, cells in self.table.sheet.rows()]
+            return [str(ordinal) for ordinal, _ in enumerate(rows, 1)]
+        return [cells[self.table.roles["id"]].strip() for _, cells in rows]
 
 
-def generate(keys: Keys, index: int, box: Box, scatter: Callable[[], draws.Scatter]) -> Group:
-    group, name = keys.stations[index], keys.group_name(index)
-    count, rng = group.count or 0, draws.stream(keys.seed, "stations", name)
+def generate_stations(
+    config: ScenarioConfig, index: int, box: Box, demand_sampler: Callable[[], draws.PointSampler]
+) -> StationSet:
+    """Draw the positions of the group at `index`. `demand_sampler` is called only to place them by demand."""
+    group, name = config.stations[index], config.group_name(index)
+    count, rng = group.count or 0, draws.stream(config.seed, "stations", name)
     if group.placement == "demand":
-        x, y = scatter().draw(count, rng)
+        x, y = demand_sampler().draw(count, rng)
     elif group.placement == "clustered":
         x, y = draws.clustered(count, group, box, rng)
     else:
         x, y = draws.uniform(count, box, rng)
-    cost, capacity, reach = (
-        np.full(count, value, float) for value in (group.cost, group.capacity, group.range)
+    values = {role: np.full(count, getattr(group, role), float) for role in STATION_COLUMNS}
+    return StationSet(name, x, y, values)
+
+
+def read_stations(
+    config: ScenarioConfig, index: int, located: LocatedTable, frame: Frame | None, needs_geometry: bool
+) -> StationSet:
+    """Read the group at `index` from its table: a station for each row, or for each site if rows merge."""
+    group, table = config.stations[index], located.table
+    x, y = located.crop_and_project(frame)
+    limits.STATIONS.check(
+        len(table) if group.merge is None else len(table) / _MOST_ROWS_PER_SITE, table.where
     )
-    return Group(name, x, y, cost, capacity, reach)
-
-
-def read(keys: Keys, index: int, placed: Placed, frame: Frame | None, geometric: bool) -> Group:
-    group, table = keys.stations[index], placed.table
-    x, y = placed.settle(frame)
-    limits.STATIONS.check(len(table) / (1 if group.merge is None else 10), table.where)
     name = group.name or PurePath(group.file or "").name.partition(".")[0]
-    ids = _ids(table, f"{name}-" if sum(bool(other.file) for other in keys.stations) > 1 else "")
-    site = np.arange(len(ids)) if group.merge is None else _sites(x, y, ids, group.merge)
-    rows, site = np.unique(site, return_inverse=True)
-    values = {}
-    for role, dimension in (("cost", _COST), ("capacity", RATE), ("range", LENGTH)):
-        values[role] = _values(table, group, role, dimension, site, needed=geometric or role != "range")
-    table.describe()
-    if group.merge is not None:
-        table.notes.say(
-            f"{table.where}: merged {counted(len(ids), 'row')} into {counted(len(rows), 'site')}."
+    several_files = sum(bool(other.file) for other in config.stations) > 1
+    row_ids = _read_ids(table, prefix=f"{name}-" if several_files else "")
+    leaders = (
+        np.arange(len(table)) if group.merge is None else _first_rows_of_sites(x, y, row_ids, group.merge)
+    )
+    rows, site_of_row = np.unique(leaders, return_inverse=True)
+    values = {role: _read_values(table, group, role, site_of_row, needs_geometry) for role in STATION_COLUMNS}
+    table.note_columns()
+    if group.merge is None:
+        _note_repeated_positions(table, x, y)
+    else:
+        table.notes.add(
+            f"{table.where}: merged {counted(len(table), 'row')} into {counted(len(rows), 'site')}."
         )
-    elif repeats := len(x) - len(set(zip(x.tolist(), y.tolist(), strict=True))):
-        table.notes.say(
-            f"{table.where}: {counted(repeats, 'row')} at the position of an earlier row. Each is a station "
-            "of its own; merge = true joins them."
-        )
-    aliases = {own: ids[rows[at]] for own, at in zip(ids, site, strict=True)}
-    kept = [ids[row] for row in rows]
-    return Group(name, x[rows], y[rows], **values, ids=kept, table=table, rows=rows.tolist(), aliases=aliases)
+    ids = [row_ids[row] for row in rows]
+    aliases = {row_id: ids[site] for row_id, site in zip(row_ids, site_of_row, strict=True)}
+    return StationSet(name, x[rows], y[rows], values, table, ids, rows.tolist(), aliases)
 
 
-def join(groups: Sequence[Group], where: str) -> tuple[Stations, list[dict[str, str]]]:
-    """The stations, and the cells of each one's row."""
+def join_stations(groups: Sequence[StationSet], where: str) -> tuple[Stations, list[dict[str, str]]]:
+    """Return all stations, and the cells of each one's row by heading: none for a generated station."""
     limits.STATIONS.check(sum(len(group.x) for group in groups), where)
-    _check_unique(groups)
-    taken = {name for group in groups for name in group.ids or ()}
+    _check_unique_ids(groups)
+    taken = {name for group in groups for name in group.ids}
     ids: list[str] = []
     cells: list[dict[str, str]] = []
     for group in groups:
-        own = group.ids or [f"s{len(ids) + n + 1}" for n in range(len(group.x))]
-        while group.ids is None and taken.intersection(own):
-            own = [f"{group.name}-{name}" for name in own]
-        ids += own
-        if group.table is not None:
-            cells += group.table.sheet.records(group.table.numbers[group.rows].tolist()).values()
+        if group.table is None:
+            ids += _generated_ids(group, first=len(ids) + 1, taken=taken)
+            cells += [{} for _ in group.x]
         else:
-            cells += [{} for _ in own]
-    arrays = (np.concatenate([getattr(g, name) for g in groups]) for name in ("x", "y", *_EXAMPLES))
-    return Stations(np.array(ids), *arrays), cells
+            ids += group.ids
+            cells += group.table.sheet.read_records(group.table.row_numbers[group.rows].tolist())
+    stations = Stations(
+        id=np.array(ids),
+        x=np.concatenate([group.x for group in groups]),
+        y=np.concatenate([group.y for group in groups]),
+        **{role: np.concatenate([group.values[role] for group in groups]) for role in STATION_COLUMNS},
+    )
+    return stations, cells
 
 
-def _ids(table: Table, prefix: str) -> list[str]:
-    if "id" in table and "id" not in table.keys.columns and plain(table.heading("id")).endswith("name"):
-        names = table.cells("id").tolist()
-        if "" in names or len(set(names)) < len(names):  # names are ids only where they can be
-            del table.roles["id"]
-    if "id" not in table:
-        table.notes.say(f"{table.where}: no column gives ids, so they are the rows' numbers, from 1.")
-        return [f"{prefix}{ordinal}" for ordinal in table.ordinals]
-    ids = table.texts("id", f"Fill it in, or {_ROW_NUMBERS}")
-    for row in np.flatnonzero(np.strings.str_len(table.cells("id")) > 200)[:1]:
-        raise InputError(f"{table.place(row, 'id')}: the id is past the limit of 200 characters. Shorten it.")
+def _generated_ids(group: StationSet, first: int, taken: set[str]) -> list[str]:
+    """Number stations s1, s2 and so on, with the group's name in front if a file has such an id."""
+    ids = [f"s{number}" for number in range(first, first + len(group.x))]
+    while taken.intersection(ids):
+        ids = [f"{group.name}-{name}" for name in ids]
     return ids
 
 
-def _sites(x: Floats, y: Floats, ids: list[str], distance: float) -> np.ndarray:
-    """For each row, the first row within the distance that is itself unmerged, so sites cannot chain."""
+def _read_ids(table: Table, prefix: str) -> list[str]:
+    """Read each row's id, or else number the rows after `prefix`."""
+    if _ids_are_unusable_names(table):
+        del table.roles["id"]
+    if "id" not in table:
+        table.notes.add(f"{table.where}: no column gives ids, so they are the rows' numbers, from 1.")
+        return [f"{prefix}{ordinal}" for ordinal in table.ordinals]
+    ids = table.texts("id", f"Fill it in, or {_NUMBER_THE_ROWS}")
+    too_long = np.strings.str_len(table.cells("id")) > 200
+    if too_long.any():
+        place = table.place(first_row(too_long), "id")
+        raise InputError(f"{place}: the id is past the limit of 200 characters. Shorten it.")
+    return ids
+
+
+def _ids_are_unusable_names(table: Table) -> bool:
+    """Say whether a column of names was taken for ids unasked, and has gaps or repeats."""
+    if "id" not in table or "id" in table.config.columns:
+        return False
+    if not normalise(table.heading("id")).endswith("name"):
+        return False
+    names = table.cells("id").tolist()
+    return "" in names or len(set(names)) < len(names)
+
+
+def _first_rows_of_sites(x: Floats, y: Floats, ids: list[str], distance: float) -> np.ndarray:
+    """Return the row that each row is merged into, by distance or, without positions, by id.
+
+    That is the first row within the distance that is not itself merged into another, so sites cannot chain.
+    """
     if np.isnan(x + y).any():
-        first: dict[str, int] = {}
-        return np.array([first.setdefault(name, row) for row, name in enumerate(ids)])
+        first_with_id: dict[str, int] = {}
+        return np.array([first_with_id.setdefault(name, row) for row, name in enumerate(ids)])
     from scipy.spatial import cKDTree
 
-    tree, site = cKDTree(np.column_stack([x, y])), np.full(len(x), -1)
+    tree = cKDTree(np.column_stack([x, y]))
+    first = np.full(len(x), -1)
     for row in range(len(x)):
-        if site[row] < 0:
+        if first[row] < 0:
             near = np.array(tree.query_ball_point((x[row], y[row]), distance))
-            site[near[site[near] < 0]] = row
-    return site
+            first[near[first[near] < 0]] = row
+    return first
 
 
-def _values(
-    table: Table, group: StationGroup, role: str, dimension: Dimension, site: np.ndarray, needed: bool
+def _read_values(
+    table: Table, group: StationGroup, role: str, site_of_row: np.ndarray, needs_geometry: bool
 ) -> Floats:
-    """By site. A key holds for a whole site; its rows' own costs and capacities add up."""
-    default = getattr(group, role)
-    if role not in table and (default is not None or not needed):
-        table.warn_of_near_misses(role)
-        return np.full(site.max() + 1, np.nan if default is None else default)
-    remedy = f"Give a value beside `file`, as in {role} = {_EXAMPLES[role]}"
-    values = table.amounts(role, dimension, np.nan if default is None and not needed else default, remedy)
-    _say_whose(table, role, values, default)
-    if role != "range":
-        return np.asarray(np.bincount(site, values), float)
-    longest = np.full(site.max() + 1, np.nan)
-    np.fmax.at(longest, site, values)
-    return longest
+    """Read one of `STATION_COLUMNS`, by site. Without a column, the group's key holds for a whole site."""
+    column, key_value = STATION_COLUMNS[role], getattr(group, role)
+    sites = site_of_row.max() + 1
+    default = key_value
+    if default is None and column.geometric and not needs_geometry:
+        default = np.nan
+    if role not in table and default is not None:
+        table.warn_of_similar_headings(role)
+        return np.full(sites, default)
+    remedy = f"Give a value beside `file`, as in {role} = {column.example}"
+    by_row = table.amounts(role, column.dimension, default, remedy)
+    _note_use_of_column(table, role, by_row, key_value)
+    if column.merge == "sum":
+        return np.asarray(np.bincount(site_of_row, by_row), float)
+    largest = np.full(sites, np.nan)
+    np.fmax.at(largest, site_of_row, by_row)
+    return largest
 
 
-def _say_whose(table: Table, role: str, values: Floats, default: float | None) -> None:
-    opencellid = role == "range" and is_opencellid(table.sheet.headings)
-    unused_key = default is not None and default not in values
-    if role != "range" and not unused_key:
-        return
-    ends = dict.fromkeys(format_length(end.reduce(values)) for end in (np.fmin, np.fmax))
-    spread = f" ({' to '.join(ends)})" if role == "range" else ""
-    caution = " OpenCelliD's is a rough estimate from where the cell was heard." if opencellid else ""
-    (table.notes.warn if opencellid or unused_key else table.notes.say)(
-        f"{table.where}: the file's own '{table.heading(role)}' column is used{spread}.{caution} To use the "
-        f"scenario's `{role}` for every row, add columns = {{ {role} = false }}."
-    )
+def _note_use_of_column(table: Table, role: str, values: Floats, key_value: float | None) -> None:
+    """Warn if a column leaves the scenario's key unused. Always show ranges, which lists often misstate."""
+    suspect = key_value is not None and key_value not in values
+    note = f"{table.where}: the file's own '{table.heading(role)}' column is used"
+    if role == "range":
+        shortest, longest = format_length(np.fmin.reduce(values)), format_length(np.fmax.reduce(values))
+        note += f" ({shortest})." if shortest == longest else f" ({shortest} to {longest})."
+        if is_opencellid(table.sheet.headings):
+            note += " OpenCelliD's is a rough estimate from where the cell was heard."
+            suspect = True
+    else:
+        note += "."
+    note += f" To use the scenario's `{role}` for every row, add columns = {{ {role} = false }}."
+    if suspect:
+        table.notes.warn(note)
+    elif role == "range":
+        table.notes.add(note)
 
 
-def _check_unique(groups: Sequence[Group]) -> None:
+def _note_repeated_positions(table: Table, x: Floats, y: Floats) -> None:
+    repeats = len(x) - len(set(zip(x.tolist(), y.tolist(), strict=True)))
+    if repeats:
+        table.notes.add(
+            f"{table.where}: {counted(repeats, 'row')} at the position of an earlier row. Each is a station "
+            "of its own; merge = true joins them."
+        )
+
+
+def _check_unique_ids(groups: Sequence[StationSet]) -> None:
     seen: dict[str, tuple[Table, int]] = {}
     for group in groups:
-        for name, row in zip(group.ids or (), group.rows, strict=True):
-            assert group.table is not None
-            table, earlier = seen.setdefault(name, (group.table, row))
-            if table is group.table and earlier == row:
-                continue
-            if table is not group.table:
-                remedy = f"Give the groups different names and {_ROW_NUMBERS}"
-            elif getattr(table.keys, "merge", None) is None:
-                remedy = f"Join the rows at one site with merge = true, or {_ROW_NUMBERS}"
-            else:
-                remedy = f'They are too far apart to merge. Widen it, as in merge = "50 m", or {_ROW_NUMBERS}'
-            place = group.table.place(row, "id" if "id" in group.table else None)
-            raise InputError(f"{place}: the id '{name}' repeats that of {table.place(earlier)}. {remedy}.")
+        if group.table is None:
+            continue
+        for name, row in zip(group.ids, group.rows, strict=True):
+            if name in seen:
+                raise _repeated_id_error(name, group.table, row, *seen[name])
+            seen[name] = group.table, row
+
+
+def _repeated_id_error(name: str, table: Table, row: int, first_table: Table, earlier: int) -> InputError:
+    if first_table is not table:
+        remedy = f"Give the groups different names and {_NUMBER_THE_ROWS}"
+    elif getattr(table.config, "merge", None) is None:
+        remedy = f"Join the rows at one site with merge = true, or {_NUMBER_THE_ROWS}"
+    else:
+        remedy = f'They are too far apart to merge. Widen it, as in merge = "50 m", or {_NUMBER_THE_ROWS}'
+    place = table.place(row, "id" if "id" in table else None)
+    return InputError(f"{place}: the id '{name}' repeats that of {first_table.place(earlier)}. {remedy}.")

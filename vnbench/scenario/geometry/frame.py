@@ -1,8 +1,8 @@
-"""The one plane, in metres, on which all of a scenario's files meet, and the region on it."""
+"""The frame: the one plane, in metres, onto which a scenario's files are projected, and the region on it."""
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -10,15 +10,15 @@ import numpy as np
 from vnbench.errors import InputError
 from vnbench.model import Floats
 from vnbench.scenario.geometry import projection
-from vnbench.scenario.geometry.grid import Box
+from vnbench.scenario.geometry.grid import EMPTY_BOX, Box
 from vnbench.scenario.geometry.projection import DEGREES, METRES, convert
 from vnbench.scenario.notes import Notes
-from vnbench.scenario.schema import Region
+from vnbench.scenario.schema import RegionConfig
 from vnbench.units import format_length
 
 
 class Footprint(NamedTuple):
-    """Positions that span a file's contents, in its own coordinates."""
+    """Positions that span a file's contents, in its own coordinates. `where` names the file."""
 
     where: str
     x: Floats
@@ -29,122 +29,171 @@ class Footprint(NamedTuple):
 
 @dataclass(frozen=True)
 class Frame:
-    """`assumed` is the projection of files that state none. `bbox` is the region in degrees, if so given."""
+    """A scenario's plane and region. Each method's `crs` is that of a file, or None if it states none.
+
+    Attributes:
+        crs: The plane's projection, or None for plain metres with no place on Earth.
+        assumed_crs: The projection of the files that state none.
+        box: The region on the plane, or the rectangle around it.
+        bbox: The region in degrees, if it was given so.
+    """
 
     crs: str | None
-    assumed: str | None
+    assumed_crs: str | None
     box: Box
     bbox: Box | None
 
+    def is_own_crs(self, crs: str | None) -> bool:
+        """Say whether a file's positions lie on the plane already."""
+        return projection.same_system(crs or self.assumed_crs, self.crs)
+
     def project(self, x: Floats, y: Floats, crs: str | None) -> tuple[Floats, Floats]:
-        if projection.same_system(crs or self.assumed, self.crs):
+        """Return a file's positions on the plane."""
+        if self.is_own_crs(crs):
             return x, y
-        x, y = convert(x, y, crs or self.assumed, self.crs)
+        x, y = convert(x, y, crs or self.assumed_crs, self.crs)
         return x.round(3), y.round(3)  # processors differ in the last digits
 
-    def holds(self, x: Floats, y: Floats, crs: str | None) -> np.ndarray:
+    def contains(self, x: Floats, y: Floats, crs: str | None) -> np.ndarray:
+        """Mark those of a file's positions that lie in the region."""
         if self.bbox:
-            return self.bbox.holds(*convert(x, y, crs or self.assumed, DEGREES))
-        return self.box.holds(*self.project(x, y, crs))
+            return self.bbox.contains(*convert(x, y, crs or self.assumed_crs, DEGREES))
+        return self.box.contains(*self.project(x, y, crs))
 
     def outline(self, crs: str | None) -> tuple[Floats, Floats]:
-        """The region's edge, in a file's coordinates."""
-        box, own = (self.bbox, DEGREES) if self.bbox else (self.box, self.crs)
-        return convert(*box.outline(), own, crs or self.assumed)
+        """Return points along the region's edge, in a file's coordinates."""
+        if self.bbox:
+            return convert(*self.bbox.outline(), DEGREES, crs or self.assumed_crs)
+        return convert(*self.box.outline(), self.crs, crs or self.assumed_crs)
 
-    def misses(self, found: Footprint) -> InputError:
+    def bounds(self, crs: str | None) -> Box:
+        """Return the box around the region in a file's coordinates: empty, if they cannot express it."""
+        x, y = self.outline(crs)
+        return Box.around(x, y) if np.isfinite([x, y]).all() else EMPTY_BOX
+
+    def outside_error(self, footprint: Footprint) -> InputError:
+        """Make the error for a file that lies wholly outside the region."""
         region = "region.bbox" if self.bbox else "the region"
+        spanned = Box.around(footprint.x, footprint.y)
         return InputError(
-            f"{found.where}: none of it is in {region}. It spans {span(Box.around(found.x, found.y))} "
-            f"in {projection.name_of(found.crs or self.assumed)}, and {region} spans "
-            f"{span(self.bbox or self.box)}. Correct [region] or the file's `crs`, and look for swapped axes."
+            f"{footprint.where}: none of it is in {region}. It spans {spanned.describe()} in "
+            f"{projection.name_of(footprint.crs or self.assumed_crs)}, and {region} spans "
+            f"{(self.bbox or self.box).describe()}. Correct [region] or the file's `crs`, and look for "
+            "swapped axes."
         )
 
 
-def span(box: Box) -> str:
-    return f"{box.west:.7g} to {box.east:.7g} by {box.south:.7g} to {box.north:.7g}"
-
-
-def choose_frame(region: Region, footprints: Sequence[Footprint], where: str, notes: Notes) -> Frame:
-    crs = projection.parse_crs(region.crs, f"{where}: region.crs") if region.crs else None
-    crs = None if crs == METRES else crs
-    if projection.is_geographic(crs):
-        raise InputError(f"{where}: region.crs is in degrees. Remove it, and give a bbox or no extent.")
-    placed = [found for found in footprints if found.crs]
-    if region.width and placed and not crs:
+def choose_frame(region: RegionConfig, footprints: Sequence[Footprint], where: str, notes: Notes) -> Frame:
+    """Choose the plane and the region from `[region]`, and from the files for what that leaves open."""
+    crs = _region_crs(region, where)
+    on_earth = [footprint for footprint in footprints if footprint.crs]
+    if region.width and on_earth and not crs:
         raise InputError(
-            f"{where}: {placed[0].where} has places on Earth, but a region of a width and a height has none. "
-            "Give bbox = [west, south, east, north] in degrees instead, or leave both out."
+            f"{where}: {on_earth[0].where} has places on Earth, but a region of a width and a height has "
+            "none. Give bbox = [west, south, east, north] in degrees instead, or leave both out."
         )
     if not (region.width or region.bbox or footprints):
         raise InputError(
             f"{where}: no file gives the extent. Add [region] with a width and height, or a bbox."
         )
-    assumed = crs or (_assumed(footprints, notes) if placed or region.bbox else None)
     bbox = Box(*region.bbox) if region.bbox else None
     spanned = [Footprint(where, *bbox.outline(), DEGREES, exact=False)] if bbox else footprints
-    if not crs and (placed or bbox):
-        crs = _plane_for(spanned, assumed, where)
+    assumed_crs = crs
+    if not crs and (on_earth or bbox):
+        assumed_crs = _assume_crs(footprints, notes)
+        crs = _centred_plane(spanned, assumed_crs, where)
     if region.width and region.height:
         box = Box(region.west, region.south, region.west + region.width, region.south + region.height)
-    else:
-        box = _extent(spanned, Frame(crs, assumed, Box(0, 0, 0, 0), None))
-    return Frame(crs, assumed, box, bbox)
+        return Frame(crs, assumed_crs, box, bbox)
+    plane = Frame(crs, assumed_crs, EMPTY_BOX, bbox)
+    return replace(plane, box=_extent(spanned, plane))
 
 
-def check_distortion(frame: Frame, region: Region, where: str, notes: Notes) -> None:
+def check_distortion(frame: Frame, region: RegionConfig, where: str, notes: Notes) -> None:
+    """Warn if distances on the plane are off by over 0.1%. Refuse a user's own plane that is off by 1%."""
     if frame.crs is None:
         return
     error = projection.distortion(frame.crs, *frame.box.outline())
     size = f"{format_length(frame.box.width)} by {format_length(frame.box.height)}"
     complaint = f"{where}: on a region of {size}, distances are off by up to {error:.1%}."
+    # An export states the plane that was chosen for it, and must load again.
     if region.crs and error > 0.01 and not region.crs.startswith("+proj=aeqd"):
         raise InputError(f"{complaint} Move `crs` from [region] to beside each file, and give a bbox.")
     if error > 0.001:
         notes.warn(f"{complaint} Look for stray rows, or set a smaller region.bbox.")
     if not region.crs:
-        notes.say(f"Positions are projected to metres with {frame.crs}.")
+        notes.add(f"Positions are projected to metres with {frame.crs}.")
 
 
-def _assumed(footprints: Sequence[Footprint], notes: Notes) -> str | None:
-    bare = [found for found in footprints if not found.crs]
-    stated = {found.crs for found in footprints if found.crs and not projection.is_geographic(found.crs)}
-    for found in bare:
-        if len(stated) != 1:
-            raise InputError(
-                f"{found.where}: its positions have no projection, so they cannot be placed beside degrees. "
-                'State it beside `file`, as in crs = "EPSG:27700".'
-            )
-        name = projection.name_of(next(iter(stated)))
-        notes.warn(f"{found.where} states no projection, and is taken to be in {name} too. `crs` states it.")
-    return stated.pop() if bare else None
+def _region_crs(region: RegionConfig, where: str) -> str | None:
+    if not region.crs:
+        return None
+    crs = projection.parse_crs(region.crs, f"{where}: region.crs")
+    if projection.is_geographic(crs):
+        raise InputError(f"{where}: region.crs is in degrees. Remove it, and give a bbox or no extent.")
+    return None if crs == METRES else crs
 
 
-def _plane_for(footprints: Sequence[Footprint], assumed: str | None, where: str) -> str:
-    places = [convert(found.x, found.y, found.crs or assumed, DEGREES) for found in footprints]
-    for found, (lon, lat) in zip(footprints, places, strict=True):
+def _assume_crs(footprints: Sequence[Footprint], notes: Notes) -> str | None:
+    """Return the projection for files that state none: the only one that the other files state."""
+    silent = [footprint for footprint in footprints if not footprint.crs]
+    if not silent:
+        return None
+    stated = {each.crs for each in footprints if each.crs and not projection.is_geographic(each.crs)}
+    if len(stated) != 1:
+        raise InputError(
+            f"{silent[0].where}: its positions have no projection, so they cannot be placed beside degrees. "
+            'State it beside `file`, as in crs = "EPSG:27700".'
+        )
+    crs = stated.pop()
+    for footprint in silent:
+        notes.warn(
+            f"{footprint.where} states no projection, and is taken to be in {projection.name_of(crs)} too. "
+            "`crs` states it."
+        )
+    return crs
+
+
+def _centred_plane(footprints: Sequence[Footprint], assumed_crs: str | None, where: str) -> str:
+    """Return a projection that is centred on the footprints."""
+    longitudes, latitudes = [], []
+    for footprint in footprints:
+        lon, lat = convert(footprint.x, footprint.y, footprint.crs or assumed_crs, DEGREES)
         if not np.isfinite([lon, lat]).all():
             raise InputError(
-                f"{found.where}: some of it is not on Earth. Check its `crs`, or set region.bbox."
+                f"{footprint.where}: some of it is not on Earth. Check its `crs`, or set region.bbox."
             )
-    lon, lat = map(np.concatenate, zip(*places, strict=True))
+        longitudes.append(lon)
+        latitudes.append(lat)
+    lon, lat = np.concatenate(longitudes), np.concatenate(latitudes)
+    # A region across the 180th meridian is narrower with longitudes from 0 to 360.
     box = min(Box.around(lon, lat), Box.around(lon % 360, lat), key=lambda box: round(box.width, 6))
     if box.width > 200:
         raise InputError(f"{where}: the region spans most of the Earth. Set a smaller region.bbox.")
-    return projection.local_plane(((box.west + box.east) / 2 + 180) % 360 - 180, (box.south + box.north) / 2)
+    centre_lon = ((box.west + box.east) / 2 + 180) % 360 - 180
+    return projection.local_plane(centre_lon, (box.south + box.north) / 2)
 
 
-def _extent(footprints: Sequence[Footprint], frame: Frame) -> Box:
+def _extent(footprints: Sequence[Footprint], plane: Frame) -> Box:
+    """Return the box on the plane around all footprints, at least a metre on each side."""
     corners = []
-    for found in footprints:
-        box = Box.around(*frame.project(found.x, found.y, found.crs))
+    for footprint in footprints:
+        box = Box.around(*plane.project(footprint.x, footprint.y, footprint.crs))
         if not all(map(math.isfinite, box)):
-            raise InputError(f"{found.where}: it has no place in region.crs. Check both projections.")
-        if not (found.exact or projection.same_system(found.crs or frame.assumed, frame.crs)):
-            margin = 1e-5 * max(box.width, box.height)
-            box = Box(
-                *(math.floor(at - margin) for at in box[:2]), *(math.ceil(at + margin) for at in box[2:])
-            )
-        corners += [box[:2], box[2:]]
+            raise InputError(f"{footprint.where}: it has no place in region.crs. Check both projections.")
+        if not (footprint.exact or plane.is_own_crs(footprint.crs)):
+            box = _with_margin(box)
+        corners += [(box.west, box.south), (box.east, box.north)]
     box = Box.around(*np.array(corners, dtype=float).T)
     return Box(box.west, box.south, max(box.east, box.west + 1), max(box.north, box.south + 1))
+
+
+def _with_margin(box: Box) -> Box:
+    """Widen a projected outline's box to whole metres, enough to hold the bulges between its points."""
+    margin = 1e-5 * max(box.width, box.height)
+    return Box(
+        math.floor(box.west - margin),
+        math.floor(box.south - margin),
+        math.ceil(box.east + margin),
+        math.ceil(box.north + margin),
+    )

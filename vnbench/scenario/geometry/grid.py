@@ -1,4 +1,4 @@
-"""The region's rectangle in metres, cut into square pixels."""
+"""Upright rectangles, and the grid of square pixels on which demand fields are held."""
 
 import math
 from dataclasses import dataclass
@@ -10,6 +10,8 @@ from vnbench.model import Floats
 
 
 class Box(NamedTuple):
+    """An upright rectangle, in metres or in degrees."""
+
     west: float
     south: float
     east: float
@@ -17,6 +19,7 @@ class Box(NamedTuple):
 
     @classmethod
     def around(cls, x: Floats, y: Floats) -> "Box":
+        """Make the smallest box that contains the positions."""
         return cls(float(x.min()), float(y.min()), float(x.max()), float(y.max()))
 
     @property
@@ -27,30 +30,50 @@ class Box(NamedTuple):
     def height(self) -> float:
         return self.north - self.south
 
-    def holds(self, x: Floats, y: Floats) -> np.ndarray:
+    def contains(self, x: Floats, y: Floats) -> np.ndarray:
+        """Mark the positions that lie within the box or on its edge."""
         return (self.west <= x) & (x <= self.east) & (self.south <= y) & (y <= self.north)
 
-    def cut_to(self, other: "Box") -> "Box":
-        """The part in both, whose width or height is negative if there is none."""
-        return Box(*map(max, self[:2], other[:2]), *map(min, self[2:], other[2:]))
+    def intersection(self, other: "Box") -> "Box":
+        """Return the part in both boxes. If they lie apart, its width or height is minus the gap."""
+        return Box(
+            max(self.west, other.west),
+            max(self.south, other.south),
+            min(self.east, other.east),
+            min(self.north, other.north),
+        )
 
     def outline(self) -> tuple[Floats, Floats]:
-        """Points around the edge, close enough to follow it through a projection."""
+        """Return points along the edge, anticlockwise from the south-west, dense enough to project it."""
         steps = np.linspace(0, 4, 257)
         x = np.interp(steps, range(5), [self.west, self.east, self.east, self.west, self.west])
-        return x, np.interp(steps, range(5), [self.south, self.south, self.north, self.north, self.south])
+        y = np.interp(steps, range(5), [self.south, self.south, self.north, self.north, self.south])
+        return x, y
+
+    def describe(self) -> str:
+        """Return its spans in x and y, for a message."""
+        return f"{self.west:.7g} to {self.east:.7g} by {self.south:.7g} to {self.north:.7g}"
+
+
+EMPTY_BOX = Box(0, 0, -1, -1)
+WORLD = Box(-180, -90, 180, 90)  # in degrees
 
 
 @dataclass(frozen=True)
-class Grid:
-    """The last row and column are cut short where the box ends within them."""
+class PixelGrid:
+    """A box in metres, cut into squares of side `pixel`, with rows from the south.
+
+    The last row and column are cut short where the box ends within them.
+    """
 
     box: Box
     pixel: float
 
     @property
     def shape(self) -> tuple[int, int]:
-        rows, columns = (math.ceil(side / self.pixel - 1e-6) for side in (self.box.height, self.box.width))
+        """The numbers of rows and of columns."""
+        rows = math.ceil(self.box.height / self.pixel - 1e-6)
+        columns = math.ceil(self.box.width / self.pixel - 1e-6)
         return max(rows, 1), max(columns, 1)
 
     @property
@@ -61,7 +84,8 @@ class Grid:
     def y_edges(self) -> Floats:
         return np.append(self.box.south + self.pixel * np.arange(self.shape[0]), self.box.north)
 
-    def bin(self, x: Floats, y: Floats, amounts: Floats) -> Floats:
+    def sum_by_pixel(self, x: Floats, y: Floats, amounts: Floats) -> Floats:
+        """Add up the amounts in each pixel. A position outside the box counts for the nearest pixel."""
         rows, columns = self.shape
         row = ((y - self.box.south) // self.pixel).clip(0, rows - 1).astype(np.int64)
         column = ((x - self.box.west) // self.pixel).clip(0, columns - 1).astype(np.int64)

@@ -1,27 +1,33 @@
-"""Coordinate systems. Each is held as text, and pyproj is imported only if there is one."""
+"""Coordinate reference systems (crs), and conversion between them.
+
+A crs is held as text, and None means plain metres. pyproj is imported only when a scenario needs it.
+"""
 
 import functools
 import math
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from vnbench.errors import InputError
 from vnbench.model import Floats
 
+if TYPE_CHECKING:
+    from pyproj import CRS, Transformer
+
 DEGREES = "EPSG:4326"
 METRES = "metres"  # a plane with no place on Earth
 
 
 @functools.cache
-def _system(crs: str) -> Any:
+def _system(crs: str) -> "CRS":
     import pyproj
 
     return pyproj.CRS.from_user_input(crs)
 
 
 @functools.cache
-def _transformer(source: str, target: str) -> Any:
+def _transformer(source: str, target: str) -> "Transformer":
     import pyproj
 
     pyproj.network.set_network_enabled(False)
@@ -32,6 +38,7 @@ def _transformer(source: str, target: str) -> Any:
 
 
 def parse_crs(text: str, where: str) -> str:
+    """Check a crs that a user or a file states. Return `DEGREES`, `METRES`, or else the text itself."""
     if text.lower() in ("metres", "meters"):
         return METRES
     from pyproj.exceptions import CRSError
@@ -48,19 +55,31 @@ def parse_crs(text: str, where: str) -> str:
 
 
 def is_geographic(crs: str | None) -> bool:
-    return crs == DEGREES or (crs is not None and crs != METRES and bool(_system(crs).is_geographic))
+    """Say whether positions in this crs are longitude and latitude."""
+    if crs is None or crs == METRES:
+        return False
+    return crs == DEGREES or _system(crs).is_geographic
 
 
 def same_system(first: str | None, second: str | None) -> bool:
-    return first == second or bool(first and second and _system(first).equals(_system(second)))
+    """Say whether two texts mean the same crs."""
+    if first == second:
+        return True
+    if not (first and second):
+        return False
+    return _system(first).equals(_system(second))
 
 
 def name_of(crs: str | None) -> str:
-    return "metres" if crs is None else crs if _system(crs).name == "unknown" else _system(crs).name
+    """Return a crs's name, for a message."""
+    if crs is None:
+        return "metres"
+    name = _system(crs).name
+    return crs if name == "unknown" else name
 
 
 def convert(x: Floats, y: Floats, source: str | None, target: str | None) -> tuple[Floats, Floats]:
-    """Infinite where the target has no place for a position."""
+    """Convert positions from one crs to another. They are infinite where the target has no place for them."""
     if source is None or target is None or same_system(source, target):
         return x, y
     if np.size(x) == 1:  # pyproj takes an array of one for a scalar
@@ -70,17 +89,19 @@ def convert(x: Floats, y: Floats, source: str | None, target: str | None) -> tup
 
 
 def local_plane(lon: float, lat: float) -> str:
-    """Distances on it are true to 0.1% within about 490 km of the given centre."""
+    """Return an azimuthal equidistant projection, true to 0.1% within about 490 km of this centre."""
     return f"+proj=aeqd +lat_0={lat:.4f} +lon_0={lon:.4f} +datum=WGS84 +units=m +no_defs"
 
 
 def distortion(crs: str, x: Floats, y: Floats) -> float:
-    """The largest relative error of a short distance, at these places on a plane."""
+    """Return the largest relative error of a short distance, at these places on a plane."""
     from pyproj import Geod
 
     start = convert(x, y, crs, DEGREES)
     errors = []
+    # Step 100 m on the plane in each of eight directions.
     for turn in np.linspace(0, math.pi, 8, endpoint=False):
         end = convert(x + 100 * math.cos(turn), y + 100 * math.sin(turn), crs, DEGREES)
-        errors.append(np.abs(Geod(ellps="WGS84").inv(*start, *end)[2] / 100 - 1))
+        _, _, true_distance = Geod(ellps="WGS84").inv(*start, *end)
+        errors.append(np.abs(true_distance / 100 - 1))
     return float(np.nan_to_num(errors, nan=1.0).max())

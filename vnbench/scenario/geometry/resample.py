@@ -1,4 +1,8 @@
-"""Amounts per cell, moved onto another grid so that none is lost or made."""
+"""Moves a raster's amounts onto the region's pixels, so that none is lost or made (conservative regridding).
+
+On the frame's own plane the overlaps of cells and pixels are exact. In any other projection the raster is
+first cut into pieces well under a pixel, which stay close to upright rectangles when they are projected.
+"""
 
 import math
 
@@ -6,63 +10,73 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from vnbench.model import Floats
-from vnbench.scenario.geometry import projection
 from vnbench.scenario.geometry.frame import Frame
-from vnbench.scenario.geometry.grid import Box, Grid
+from vnbench.scenario.geometry.grid import Box, PixelGrid
+from vnbench.scenario.geometry.projection import convert
 
 _PIECES_PER_PIXEL = 3  # along each side
 _PIECES_AT_ONCE = 500_000
 
 
 def resample(
-    values: Floats, x_edges: Floats, y_edges: Floats, crs: str | None, frame: Frame, grid: Grid
+    values: Floats, x_edges: Floats, y_edges: Floats, crs: str | None, frame: Frame, grid: PixelGrid
 ) -> Floats:
-    """Each cell's amount is spread evenly over its area. What lies outside the region is dropped."""
-    crs = crs or frame.assumed
-    if projection.same_system(crs, frame.crs):
+    """Spread each cell's amount evenly over its area, and drop what lies outside the region.
+
+    `values` has its rows from the south, and the cells' edges are in `crs`.
+    """
+    if frame.is_own_crs(crs):
         return _overlaps(y_edges, grid.y_edges) @ values @ _overlaps(x_edges, grid.x_edges).T
-    # Cut into pieces well under a pixel, which stay close to upright rectangles when they are projected.
-    window = region_in(frame, crs).cut_to(Box(x_edges[0], y_edges[0], x_edges[-1], y_edges[-1]))
-    x, y = projection.convert(*window.outline(), crs, frame.crs)
-    sides = np.hypot(np.diff(x), np.diff(y)).reshape(4, -1).sum(axis=1)
-    columns, rows = (math.ceil(_PIECES_PER_PIXEL * sides[side::2].max() / grid.pixel) for side in (0, 1))
-    across = np.linspace(window.west, window.east, columns + 1)
-    along = np.linspace(window.south, window.north, rows + 1)
-    to_columns = _overlaps(x_edges, across).T
-    demand, step = np.zeros(grid.shape), max(1, _PIECES_AT_ONCE // columns)
-    for start in range(0, rows, step):
-        band = along[start : start + step + 1]
-        _pour(_overlaps(y_edges, band) @ values @ to_columns, across, band, crs, frame, grid, demand)
+    crs = crs or frame.assumed_crs
+    window = frame.bounds(crs).intersection(Box(x_edges[0], y_edges[0], x_edges[-1], y_edges[-1]))
+    x, y = convert(*window.outline(), crs, frame.crs)
+    south, east, north, west = np.hypot(np.diff(x), np.diff(y)).reshape(4, -1).sum(axis=1)  # in metres
+    columns = math.ceil(_PIECES_PER_PIXEL * max(south, north) / grid.pixel)
+    rows = math.ceil(_PIECES_PER_PIXEL * max(east, west) / grid.pixel)
+    x_cuts = np.linspace(window.west, window.east, columns + 1)
+    y_cuts = np.linspace(window.south, window.north, rows + 1)
+    to_columns = _overlaps(x_edges, x_cuts).T
+    demand = np.zeros(grid.shape)
+    rows_at_once = max(1, _PIECES_AT_ONCE // columns)
+    for start in range(0, rows, rows_at_once):
+        band = y_cuts[start : start + rows_at_once + 1]
+        pieces = _overlaps(y_edges, band) @ values @ to_columns
+        _add_pieces(demand, pieces, x_cuts, band, crs, frame, grid)
     return demand
 
 
-def region_in(frame: Frame, crs: str | None) -> Box:
-    x, y = frame.outline(crs)
-    return Box.around(x, y) if np.isfinite([x, y]).all() else Box(0, 0, -1, -1)
-
-
 def _overlaps(source: Floats, target: Floats) -> csr_array:
-    """For each target interval, the part of each source interval that lies in it."""
+    """Return the share of each source interval (a column) that lies in each target interval (a row)."""
     cuts = np.union1d(source, target)
     cuts = cuts[(cuts >= max(source[0], target[0])) & (cuts <= min(source[-1], target[-1]))]
-    old, new = (np.searchsorted(edges, cuts[:-1], side="right") - 1 for edges in (source, target))
-    parts = np.diff(cuts) / np.diff(source)[old]
-    parts[np.diff(cuts) < 1e-9 * np.minimum(np.diff(source)[old], np.diff(target)[new])] = 0  # rounding
-    parts[parts > 1 - 1e-9] = 1
-    return csr_array((parts, (new, old)), shape=(len(target) - 1, len(source) - 1))
+    in_source = np.searchsorted(source, cuts[:-1], side="right") - 1
+    in_target = np.searchsorted(target, cuts[:-1], side="right") - 1
+    lengths, source_lengths = np.diff(cuts), np.diff(source)[in_source]
+    shares = lengths / source_lengths
+    # Edges that differ only by rounding are the same edge.
+    shares[lengths < 1e-9 * np.minimum(source_lengths, np.diff(target)[in_target])] = 0
+    shares[shares > 1 - 1e-9] = 1
+    return csr_array((shares, (in_target, in_source)), shape=(len(target) - 1, len(source) - 1))
 
 
-def _pour(
-    pieces: Floats, across: Floats, along: Floats, crs: str | None, frame: Frame, grid: Grid, demand: Floats
+def _add_pieces(
+    demand: Floats,
+    pieces: Floats,
+    x_cuts: Floats,
+    y_cuts: Floats,
+    crs: str | None,
+    frame: Frame,
+    grid: PixelGrid,
 ) -> None:
-    """Shares each piece among the up to four pixels that it overlaps."""
-    own_x, own_y = np.meshgrid((across[1:] + across[:-1]) / 2, (along[1:] + along[:-1]) / 2)
-    filled = pieces > 0
-    filled[filled] = frame.holds(own_x[filled], own_y[filled], crs)
-    x, y = projection.convert(own_x[filled], own_y[filled], crs, frame.crs)
+    """Share each piece among the up to four pixels of `demand` that it overlaps."""
+    centre_x, centre_y = np.meshgrid((x_cuts[1:] + x_cuts[:-1]) / 2, (y_cuts[1:] + y_cuts[:-1]) / 2)
+    kept = pieces > 0
+    kept[kept] = frame.contains(centre_x[kept], centre_y[kept], crs)
+    x, y = convert(centre_x[kept], centre_y[kept], crs, frame.crs)
     half = grid.pixel / _PIECES_PER_PIXEL / 2
+    # The share of each piece that lies in the pixel of its eastern, and of its northern, edge.
     eastern = (((x + half - grid.box.west) % grid.pixel) / (2 * half)).clip(0, 1)
     northern = (((y + half - grid.box.south) % grid.pixel) / (2 * half)).clip(0, 1)
-    for dx, x_part in ((half, eastern), (-half, 1 - eastern)):
-        for dy, y_part in ((half, northern), (-half, 1 - northern)):
-            demand += grid.bin(x + dx, y + dy, pieces[filled] * x_part * y_part)
+    for dx, x_share in ((half, eastern), (-half, 1 - eastern)):
+        for dy, y_share in ((half, northern), (-half, 1 - northern)):
+            demand += grid.sum_by_pixel(x + dx, y + dy, pieces[kept] * x_share * y_share)

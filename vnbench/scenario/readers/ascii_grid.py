@@ -1,83 +1,118 @@
-"""ESRI ASCII grids."""
+"""Reads ESRI ASCII grids: a few header lines, then the cells' values from the north-west."""
 
 import itertools
 import math
 import re
+from dataclasses import dataclass
 from functools import partial
-from pathlib import Path
 
 import numpy as np
 
 from vnbench.errors import InputError
 from vnbench.model import Floats
 from vnbench.scenario import limits
+from vnbench.scenario.readers.data_file import DataFile
+from vnbench.scenario.readers.paths import projection_file
 from vnbench.scenario.readers.raster import Raster
-from vnbench.scenario.readers.text_file import TextFile, read_text, sidecar
+from vnbench.scenario.readers.text_file import TextFile, read_text
 
 _KEYS = "ncols|nrows|[xy]ll(?:corner|center|centre)|cellsize|dx|dy|nodata(?:_value)?"
-HEADER = re.compile(rf"\s*({_KEYS})\s+([-+.,\d]\S*|nan)\s*$", re.I | re.M)
+_HEADER_LINE = re.compile(rf"\s*(?P<key>{_KEYS})\s+(?P<value>[-+.,\d]\S*|nan)\s*$", re.I | re.M)
 
 
-def open_ascii_grid(path: Path, where: str) -> Raster:
-    text = TextFile.inspect(path, where, limits.TEXT_BYTES)
-    header: dict[str, float] = {}
-    with text.open() as file:
-        top = list(itertools.takewhile(lambda line: not line.strip() or HEADER.match(line), file))
-    for number, line in enumerate(top, 1):
-        if match := HEADER.match(line):
-            key = match[1].lower().replace("centre", "center").removesuffix("_value")
-            header[key] = _numbers([match[2]], f"{where}, line {number}")[0]
+@dataclass(frozen=True)
+class _GridHeader:
+    """The header's values by key, and the number of lines that it takes."""
 
-    def entry(*keys: str, above: float = -math.inf) -> float:
-        value = next((header[key] for key in keys if key in header), math.nan)
-        if not above < value < 1e9 or (keys[0] in ("ncols", "nrows") and value % 1):
-            raise InputError(f"{where}: the grid's header has no usable {keys[0]}. Add or correct that line.")
-        return float(value)
+    where: str
+    values: dict[str, float]
+    lines: int
 
-    shape = int(entry("nrows", above=0)), int(entry("ncols", above=0))
-    cell = entry("cellsize", "dx", above=0), entry("cellsize", "dy", above=0)
-    west, south = (
-        entry(f"{axis}llcorner", f"{axis}llcenter") - (0 if f"{axis}llcorner" in header else size / 2)
-        for axis, size in zip("xy", cell, strict=True)
-    )
-    prj = sidecar(path)
+    def number(self, *keys: str, above: float = -math.inf) -> float:
+        """Return the value of the first of these keys that the header has."""
+        value = next((self.values[key] for key in keys if key in self.values), math.nan)
+        if not above < value < 1e9:
+            raise self._unusable_error(keys[0])
+        return value
+
+    def count(self, key: str) -> int:
+        value = self.number(key, above=0)
+        if not value.is_integer():
+            raise self._unusable_error(key)
+        return int(value)
+
+    def lower_edge(self, axis: str, cell_size: float) -> float:
+        """Return the western or southern edge, which is given as the first cell's corner or its centre."""
+        value = self.number(f"{axis}llcorner", f"{axis}llcenter")
+        return value if f"{axis}llcorner" in self.values else value - cell_size / 2
+
+    def _unusable_error(self, key: str) -> InputError:
+        return InputError(f"{self.where}: the grid's header has no usable {key}. Add or correct that line.")
+
+
+def is_ascii_grid(file: DataFile) -> bool:
+    """Say whether the file starts with a line of a grid's header."""
+    return _HEADER_LINE.match(file.first_text.replace("\r", "\n")) is not None
+
+
+def read_ascii_grid(file: DataFile) -> Raster:
+    """Read the header, and the projection from a .prj file beside it."""
+    text = TextFile.inspect(file.path, file.where, limits.TEXT_BYTES)
+    header = _read_header(text)
+    shape = header.count("nrows"), header.count("ncols")
+    width, height = header.number("cellsize", "dx", above=0), header.number("cellsize", "dy", above=0)
+    west, south = header.lower_edge("x", width), header.lower_edge("y", height)
+    prj = projection_file(file.path)
     crs = read_text(prj, prj.name, limits.TOML_BYTES).strip() if prj else None
-    read = partial(_read, text, len(top), shape, header.get("nodata", -9999.0))
-    return Raster(where, west, south, cell, shape, crs, read)
+    read = partial(_read_cells, text, header, shape)
+    return Raster(file.where, west, south, (width, height), shape, crs, read)
 
 
-def _read(
-    text: TextFile, skip: int, shape: tuple[int, int], nodata: float, rows: range, columns: range
-) -> Floats:
-    """Rows may run over several lines, so values are counted. Only those in the window are parsed."""
-    values = np.zeros((len(rows), len(columns)))
-    seen, width = 0, shape[1]
+def _read_header(text: TextFile) -> _GridHeader:
     with text.open() as file:
-        for number, line in enumerate(itertools.islice(file, skip, None), skip + 1):
+        lines = list(itertools.takewhile(lambda line: not line.strip() or _HEADER_LINE.match(line), file))
+    values = {}
+    for number, line in enumerate(lines, 1):
+        if match := _HEADER_LINE.match(line):
+            key = match["key"].lower().replace("centre", "center").removesuffix("_value")
+            values[key] = _parse_numbers([match["value"]], f"{text.where}, line {number}")[0]
+    return _GridHeader(text.where, values, len(lines))
+
+
+def _read_cells(
+    text: TextFile, header: _GridHeader, shape: tuple[int, int], rows: range, columns: range
+) -> Floats:
+    """Parse only the cells in a window. A line need not be a row, so a cell is found by counting values."""
+    values = np.zeros((len(rows), len(columns)))
+    height, width = shape
+    seen = 0
+    with text.open() as file:
+        for number, line in enumerate(itertools.islice(file, header.lines, None), header.lines + 1):
             words = line.replace("\x1a", "").split()
-            for row in range(
-                max(seen // width, rows.start), min((seen + len(words)) // width + 1, rows.stop)
-            ):
+            first_row, last_row = seen // width, (seen + len(words)) // width
+            for row in range(max(first_row, rows.start), min(last_row + 1, rows.stop)):
+                # Where the window's part of this row starts in the line: negative if on an earlier line.
                 start = row * width + columns.start - seen
-                if part := words[max(start, 0) : max(start + len(columns), 0)]:
-                    at = max(-start, 0)
-                    values[row - rows.start, at : at + len(part)] = _numbers(
-                        part, f"{text.where}, line {number}"
-                    )
+                wanted = words[max(start, 0) : max(start + len(columns), 0)]
+                column = max(-start, 0)
+                parsed = _parse_numbers(wanted, f"{text.where}, line {number}")
+                values[row - rows.start, column : column + len(parsed)] = parsed
             seen += len(words)
-    if seen != shape[0] * width:
+    if seen != height * width:
         raise InputError(
-            f"{text.where}: it holds {seen:,} values, and its header promises {shape[0]} rows of {width}. "
+            f"{text.where}: it holds {seen:,} values, and its header promises {height} rows of {width}. "
             "Correct the header, or export the grid again."
         )
+    nodata = header.values.get("nodata", -9999.0)
     # The header and the cells may print a float's lowest value to different numbers of digits.
-    values[np.isclose(values, nodata, rtol=1e-5 * (abs(nodata) > 1e30), atol=0)] = np.nan
+    tolerance = 1e-5 if abs(nodata) > 1e30 else 0.0
+    values[np.isclose(values, nodata, rtol=tolerance, atol=0)] = np.nan
     return values
 
 
-def _numbers(words: list[str], where: str) -> list[float]:
+def _parse_numbers(words: list[str], where: str) -> list[float]:
     try:
         return [float(word.replace(",", ".")) for word in words]
     except ValueError as error:
-        word = str(error).rpartition(": ")[2][:40]
+        word = str(error).rpartition(": ")[2][:40]  # Python's message ends with the word
         raise InputError(f"{where}: {word} is no number. Correct it, or write the no-data value.") from None

@@ -1,4 +1,7 @@
-"""Which column is which."""
+"""Decides which column has which role, from the headings.
+
+A role is what a column means, such as "cost" or "lon". Roles are also the keys of a scenario's `columns`.
+"""
 
 import difflib
 import re
@@ -6,9 +9,10 @@ import unicodedata
 from collections.abc import Mapping, Sequence
 
 from vnbench.errors import InputError, suggest
+from vnbench.scenario.schema import STATION_COLUMNS
 from vnbench.units import LENGTH, RATE
 
-# The usual headings of each role, as `plain` spells them. An earlier one wins.
+# The usual headings of each role, as `normalise` spells them. An earlier one wins.
 Roles = Mapping[str, Sequence[str]]
 
 
@@ -25,14 +29,13 @@ POSITIONS = _roles(
     lonlat="lonlat lnglat longlat longitudelatitude xy",
     position="position geometry geom thegeom wkt geoshape coordinates coords coordonnees location gps",
 )
+# The roles in each kind of table.
 STATIONS = {
     **_roles(
         id="id stationid siteid station site sitecode codesite bsid towerid cellid identifier featureid "
-        "name sitename stationname",
-        cost="cost price leasecost lease rent",
-        capacity="capacity throughput",
-        range="range radius reach coverageradius",
+        "name sitename stationname"
     ),
+    **{name: column.headings for name, column in STATION_COLUMNS.items()},
     **POSITIONS,
 }
 _SAMPLE = "sample sampleid scenario scenarioid draw"
@@ -51,65 +54,77 @@ _SUFFIXED = re.compile(r"(.+?)(?:[\s_.,/-]+(?:in[\s_])?|(?<=[a-z])(?=[A-Z]))([A-
 _OTHER_UNITS = {"%", "pct", "percent", "°", "deg", "degrees", "dd", "eur", "usd", "gbp", "€", "$", "£"}
 
 
-def plain(text: str) -> str:
-    """Without case, accents, spaces or punctuation."""
+def normalise(text: str) -> str:
+    """Spell text without case, accents, spaces or punctuation."""
     return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", text).casefold()))
 
 
 def name_and_unit(heading: str) -> tuple[str, str]:
-    """As in `Range (km)` and `capacity_mbps`."""
+    """Split a heading such as `Range (km)` or `capacity_mbps` into its normalised name and its unit."""
     heading = heading[:200]
     if match := _BRACKETED.fullmatch(heading):
-        return plain(match[1]), match[2]
+        return normalise(match[1]), match[2]
     if match := _SUFFIXED.fullmatch(heading):
         unit = match[2].lower()
         if unit in LENGTH.units or unit in RATE.units or unit in _OTHER_UNITS:
-            return plain(match[1]), match[2]
-    return plain(heading), ""
+            return normalise(match[1]), match[2]
+    return normalise(heading), ""
 
 
 def count_known(headings: Sequence[str], roles: Roles, named: Mapping[str, str | bool]) -> int:
+    """Count the headings that are usual for a role, or that the user names."""
     known = {name for synonyms in roles.values() for name in synonyms}
-    known |= {plain(heading) for heading in named.values() if isinstance(heading, str)}
-    return len({name for heading in headings for name in (plain(heading), name_and_unit(heading)[0])} & known)
+    known |= {normalise(heading) for heading in named.values() if isinstance(heading, str)}
+    present = {normalise(heading) for heading in headings}
+    present |= {name_and_unit(heading)[0] for heading in headings}
+    return len(present & known)
 
 
 def find_column(headings: Sequence[str], wanted: str, where: str) -> int:
-    """The column that a user names, in any case."""
-    for same in (lambda text: " ".join(text.split()), plain):
-        found = [
-            column for column, heading in enumerate(headings) if heading and same(heading) == same(wanted)
-        ]
+    """Find the column that a user names: by its exact heading, or else by its normalised one."""
+    for spell in (_single_spaced, normalise):
+        found = [column for column, name in enumerate(headings) if name and spell(name) == spell(wanted)]
         if found:
-            return _only(found, headings, where)
+            return _only_column(found, headings, where)
     raise InputError(f"{where}: there is no column '{wanted}'. {suggest(wanted, filter(None, headings))}")
 
 
-def assign(
+def assign_roles(
     headings: Sequence[str], roles: Roles, named: Mapping[str, str | bool], where: str
 ) -> dict[str, int]:
-    """The column of each role that has one. `named` gives a role's heading, or False for none."""
+    """Return the column of each role that has one. `named` gives a role's heading, or False for none."""
     for role in named:
         if role not in roles:
             raise InputError(f"{where}: `columns` has the unknown key '{role}'. {suggest(role, roles)}")
     columns = {
         role: find_column(headings, name, where) for role, name in named.items() if isinstance(name, str)
     }
-    free = {c: name_and_unit(heading)[0] for c, heading in enumerate(headings) if c not in columns.values()}
+    free = {
+        column: name_and_unit(heading)[0]
+        for column, heading in enumerate(headings)
+        if column not in columns.values()
+    }
     for role, synonyms in roles.items():
-        for synonym in synonyms if role not in named else ():
+        if role in named:
+            continue
+        for synonym in synonyms:
             if found := [column for column, name in free.items() if name == synonym]:
-                columns[role] = _only(found, headings, where)
+                columns[role] = _only_column(found, headings, where)
                 break
     return columns
 
 
 def resembles(heading: str, role: str) -> bool:
+    """Say whether a heading contains a role's name, or nearly spells it."""
     name = name_and_unit(heading)[0]
     return role in name or difflib.SequenceMatcher(None, name, role).ratio() > 0.8
 
 
-def _only(found: list[int], headings: Sequence[str], where: str) -> int:
+def _single_spaced(text: str) -> str:
+    return " ".join(text.split())
+
+
+def _only_column(found: list[int], headings: Sequence[str], where: str) -> int:
     if len(found) > 1:
         first, second = (f"{column + 1} ('{headings[column]}')" for column in found[:2])
         raise InputError(

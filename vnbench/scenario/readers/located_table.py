@@ -1,59 +1,65 @@
-"""A table whose rows have positions, on its way into the frame."""
+"""A table with its rows' positions, which it keeps in step as rows are left out."""
 
 import numpy as np
 
 from vnbench.errors import InputError
 from vnbench.model import Floats
 from vnbench.scenario.geometry.frame import Footprint, Frame
-from vnbench.scenario.readers.positions import no_positions, read_positions
-from vnbench.scenario.readers.table import Table
-from vnbench.scenario.schema import Region
+from vnbench.scenario.readers.positions import Positions, read_positions
+from vnbench.scenario.readers.table import Table, first_row
+from vnbench.scenario.schema import RegionConfig
 
 
-class Placed:
-    """Positions are `optional` where link tables replace them."""
+class LocatedTable:
+    """A table of stations or points. Its `footprint` helps to choose the frame, and then it is cropped to it.
 
-    def __init__(self, table: Table, region: Region, optional: bool = False) -> None:
+    Positions are `optional` where link tables replace them. Otherwise a row without one is left out.
+    """
+
+    def __init__(self, table: Table, region: RegionConfig, optional: bool = False) -> None:
         self.table = table
-        self.positions = read_positions(table, region)
-        if self.positions is None:
-            if not optional:
-                raise no_positions(table)
-            return
-        known = ~np.isnan(self.positions.x + self.positions.y)
+        positions = read_positions(table, region)
         if not optional:
-            if not known.any():
-                raise InputError(f"{table.where}: no row has a position. Fill them in, or check `columns`.")
-            _refuse_half_positions(table, np.isnan(self.positions.x) != np.isnan(self.positions.y))
-            table.keep(known, "with no position", warn=True)
-            self.positions = self.positions.take(known)
-        elif not known.any():
-            self.positions = None
+            positions = _keep_located_rows(table, positions)
+        self._positions = positions if positions is not None and positions.known.any() else None
 
     @property
     def footprint(self) -> Footprint | None:
-        if self.positions is None:
+        """The known positions in the file's own coordinates, or None if there are none."""
+        if self._positions is None:
             return None
-        known = self.positions.take(~np.isnan(self.positions.x + self.positions.y))
+        known = self._positions.take(self._positions.known)
         return Footprint(self.table.where, known.x, known.y, known.crs)
 
-    def settle(self, frame: Frame | None) -> tuple[Floats, Floats]:
-        """Leaves out the rows beyond the region, and gives the others' positions in metres."""
-        found, footprint = self.positions, self.footprint
-        if frame is None or found is None or footprint is None:
+    def crop_and_project(self, frame: Frame | None) -> tuple[Floats, Floats]:
+        """Leave out the rows beyond the region, and return the others' x and y in metres. Call it once."""
+        positions, footprint = self._positions, self.footprint
+        if frame is None or positions is None or footprint is None:
             return np.full(len(self.table), np.nan), np.full(len(self.table), np.nan)
-        unknown = np.isnan(found.x + found.y)
-        kept = frame.holds(found.x, found.y, found.crs) | unknown
+        kept = frame.contains(positions.x, positions.y, positions.crs) | ~positions.known
         if not kept.any():
-            raise frame.misses(footprint)
+            raise frame.outside_error(footprint)
         self.table.keep(kept, "outside the region")
-        x, y = frame.project(found.x[kept], found.y[kept], found.crs)
-        return np.where(unknown[kept], np.nan, x), np.where(unknown[kept], np.nan, y)
+        positions = positions.take(kept)
+        x, y = frame.project(positions.x, positions.y, positions.crs)
+        return np.where(positions.known, x, np.nan), np.where(positions.known, y, np.nan)
 
 
-def _refuse_half_positions(table: Table, half: np.ndarray) -> None:
-    for row in np.flatnonzero(half)[:1]:
+def _keep_located_rows(table: Table, positions: Positions | None) -> Positions:
+    if positions is None:
         raise InputError(
-            f"{table.place(row)}: one of its two coordinates is empty. Fill it in, or empty both to leave "
-            "the row out."
+            f"{table.where}: found no positions among: {table.sheet.list_headings()}. "
+            "Give the columns x and y, or lon and lat, or name them beside `file`, as in "
+            'columns = { lon = "HEADING", lat = "HEADING" }.'
         )
+    known = positions.known
+    if not known.any():
+        raise InputError(f"{table.where}: no row has a position. Fill them in, or check `columns`.")
+    half_known = np.isnan(positions.x) != np.isnan(positions.y)
+    if half_known.any():
+        raise InputError(
+            f"{table.place(first_row(half_known))}: one of its two coordinates is empty. Fill it in, or "
+            "empty both to leave the row out."
+        )
+    table.keep(known, "with no position", warn=True)
+    return positions.take(known)

@@ -1,152 +1,214 @@
-"""A column of cells as numbers, whatever their decimal mark, grouping and unit."""
+"""Parses a column of cells as numbers, whatever their decimal mark, thousands mark and unit.
+
+A cell such as 1,500 has two readings. The scenario's `decimal` key or the column's other cells must settle
+which is meant. If they do not, the cell is refused.
+"""
 
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from decimal import Decimal
+from typing import NamedTuple
 
 import numpy as np
 
 from vnbench.errors import InputError
 from vnbench.model import Floats
-from vnbench.units import Dimension
+from vnbench.units import ANGLE, COST, Dimension
 
 _MISSING = ["", "-", "NA", "N/A", "n/a", "#N/A", "NULL", "null", "None", "\\N"]
 
 _CURRENCY = r"[€$£¥₹]|EUR|USD|GBP|CHF|AUD|CAD|INR|JPY"
 _CELL = re.compile(
-    rf"({_CURRENCY})?\s*([-+]?[.,]?\d(?:[\d.,]|[\s'’](?=\d{{3}}(?!\d)))*)([eE][-+]?\d{{1,3}})?\s*(.*)"
+    rf"(?P<currency>{_CURRENCY})?\s*"
+    r"(?P<digits>[-+]?[.,]?\d(?:[\d.,]|[\s'’](?=\d{3}(?!\d)))*)"  # a space or ' may stand before 3 digits
+    r"(?P<exponent>[eE][-+]?\d{1,3})?\s*"
+    r"(?P<unit>.*)"
 )
+# What a number looks like under each decimal mark. India groups digits in twos, as in 12,34,567.
 _WELL_FORMED = {
     ".": re.compile(r"[-+]?(\d*|[1-9]\d{0,2}(,\d{2,3})*,\d{3})(\.\d*)?"),
     ",": re.compile(r"[-+]?(\d*|[1-9]\d{0,2}(\.\d{3})+)(,\d*)?"),
 }
+_OTHER_MARK = {".": ",", ",": "."}
 _SPACING = re.compile(r"[\s'’]")
 
 
+class _Cell(NamedTuple):
+    """A cell's parts. `marks` are the decimal marks under which its `digits` are a number."""
+
+    digits: str
+    exponent: str
+    unit: str
+    marks: str
+
+
+class _MarkEvidence(NamedTuple):
+    """The decimal marks that a column's cells prove: in any way, and by a thousands mark as in 1,234.5."""
+
+    proved: set[str]
+    proved_by_grouping: set[str]
+
+
 @dataclass(frozen=True)
-class Column:
-    """`decimal` is the mark that the scenario states. `doubt_point` says that 1.500 may be 1500 here."""
+class NumberColumn:
+    """A column of text cells, with all that is known of how its numbers are written.
+
+    Attributes:
+        cells: The trimmed text of each row.
+        place: Names a row's cell in a message.
+        dimension: What the numbers measure.
+        unit: The unit that the heading states, for cells with none of their own.
+        decimal: The decimal mark that the scenario states.
+        point_may_group: Whether 1.500 may mean 1500 in this file.
+        mixed_marks: Whether cells may differ in their mark, as where stored numbers stand beside text.
+    """
 
     cells: np.ndarray
     place: Callable[[int], str]
     dimension: Dimension
     unit: str
     decimal: str | None
-    doubt_point: bool
-    mixed_marks: bool  # as in a workbook, where numbers and text stand side by side
+    point_may_group: bool
+    mixed_marks: bool
 
-    def numbers(self) -> Floats:
-        """NaN for an empty cell."""
+    def parse(self) -> Floats:
+        """Return the numbers in the dimension's base unit, with NaN for an empty cell."""
         filled = np.flatnonzero(~is_empty(self.cells))
         values = np.full(len(self.cells), np.nan)
-        quick = self._plain(self.cells[filled])
-        values[filled] = self._spelled_out(filled) if quick is None else quick
-        for row in filled[~(np.abs(values[filled]) <= 1e30)][:1]:
-            raise self._refusal(row, "is no finite number. Correct it, or empty the cell")
+        at_once = self._parse_at_once(self.cells[filled])
+        values[filled] = self._parse_each(filled) if at_once is None else at_once
+        not_finite = filled[~(np.abs(values[filled]) <= 1e30)]
+        if len(not_finite):
+            raise self._error(not_finite[0], "is no finite number. Correct it, or empty the cell")
         return values
 
-    def _plain(self, cells: np.ndarray) -> Floats | None:
-        """The whole column at once, where it has no units, no grouping and no doubt."""
+    def _parse_at_once(self, cells: np.ndarray) -> Floats | None:
+        """Parse the column in NumPy, or return None if it has units, thousands marks or a doubtful cell."""
         commas, points, underscores = (np.strings.find(cells, mark) for mark in ",._")
-        mark, places = (",", commas) if (commas >= 0).any() else (".", points)
-        if self._factor(self.unit) != 1 or (underscores >= 0).any() or self.decimal == _other(mark):
+        mark, mark_at = (",", commas) if (commas >= 0).any() else (".", points)
+        if self._factor(self.unit) != 1 or self.decimal == _OTHER_MARK[mark]:
+            return None
+        if (underscores >= 0).any():  # NumPy would read 1_0 as 10
             return None
         if mark == "," and (points >= 0).any():
             return None
-        if (mark == "," or self.doubt_point) and self.dimension.name != "angle" and (places >= 0).any():
-            ungrouped = (np.strings.str_len(cells) - places != 4) | (places > 4)
-            if self.mixed_marks or not ungrouped[places >= 0].any():
+        marked = mark_at >= 0
+        if (mark == "," or self.point_may_group) and self.dimension != ANGLE and marked.any():
+            # A thousands mark has three digits after it, and a sign and three at most before it.
+            proves_decimal = (np.strings.str_len(cells) - mark_at != 4) | (mark_at > 4)
+            if self.mixed_marks or not proves_decimal[marked].any():
                 return None
+        if mark == ",":
+            cells = np.strings.replace(cells, ",", ".")
         try:
             with np.errstate(over="ignore"):
-                return (np.strings.replace(cells, ",", ".") if mark == "," else cells).astype(float)
+                return cells.astype(float)
         except ValueError:
             return None
 
-    def _spelled_out(self, rows: np.ndarray) -> list[float]:
+    def _parse_each(self, rows: np.ndarray) -> list[float]:
+        """Parse each distinct text once, at the first row that has it."""
         texts = self.cells[rows].tolist()
-        first_row = dict(zip(texts[::-1], rows[::-1].tolist(), strict=True))
-        parts = {first_row[text]: self._parts(first_row[text]) for text in dict.fromkeys(texts)}
-        self._check_currency(parts)
-        marks = {row: marks_for(digits) for row, (digits, _, _) in parts.items()}
-        grouping = {m for row, m in marks.items() if len(m) == 1 and _other(m) in parts[row][0]}
-        shown = {mark: row for row, mark in reversed(marks.items()) if len(mark) == 1}
-        if len(shown) == 2 and not (self.mixed_marks or self.decimal):
-            raise self._refusal(
-                max(shown.values()),
-                f"has another decimal mark than '{self.cells[min(shown.values())]}' above it. Use one mark",
-            )
+        first_row: dict[str, int] = {}
+        for text, row in zip(texts, rows.tolist(), strict=True):
+            first_row.setdefault(text, row)
+        cells = {row: self._split(row) for row in first_row.values()}
+        self._check_one_currency(cells)
+        evidence = self._gather_evidence(cells)
         values = {}
-        for row, (digits, exponent, unit) in parts.items():
-            mark = self._mark(row, digits, marks[row], set(shown), grouping)
-            number = Decimal(digits.replace(_other(mark), "").replace(",", ".") + exponent)
-            values[row] = float(number * (self._factor(unit or self.unit) or 1))
+        for row, cell in cells.items():
+            mark = self._decimal_mark(row, cell, evidence)
+            digits = cell.digits.replace(_OTHER_MARK[mark], "").replace(",", ".")
+            factor = self._factor(cell.unit or self.unit) or 1
+            values[row] = float(Decimal(digits + cell.exponent) * factor)
         return [values[first_row[text]] for text in texts]
 
-    def _parts(self, row: int) -> tuple[str, str, str]:
-        """The digits with their marks, the exponent and the unit."""
+    def _split(self, row: int) -> _Cell:
         text = str(self.cells[row]).replace("−", "-").removeprefix("'")
         match = _CELL.fullmatch(text) if len(text) < 100 else None
-        if match and not (match[1] and match[4]):
-            digits, unit = _SPACING.sub("", match[2]), match[1] or match[4]
-            if marks_for(digits) and (not unit or self._factor(unit) is not None):
-                return digits, match[3] or "", unit
-        raise self._refusal(row, f"is no {self.dimension.name}. Write it like {self.dimension.examples}")
+        if match and not (match["currency"] and match["unit"]):
+            digits = _SPACING.sub("", match["digits"])
+            unit = match["currency"] or match["unit"]
+            marks = possible_decimal_marks(digits)
+            if marks and self._factor(unit) is not None:
+                return _Cell(digits, match["exponent"] or "", unit, marks)
+        raise self._error(row, f"is no {self.dimension.name}. Write it like {self.dimension.examples}")
 
     def _factor(self, unit: str) -> Decimal | None:
-        if self.dimension.name == "cost" and re.fullmatch(_CURRENCY, unit):
+        if self.dimension == COST and re.fullmatch(_CURRENCY, unit):
             return Decimal(1)
         return self.dimension.factor(unit)
 
-    def _check_currency(self, parts: dict[int, tuple[str, str, str]]) -> None:
-        currencies = {unit: row for row, (_, _, unit) in parts.items() if unit}
-        if self.dimension.name == "cost" and len(currencies) > 1:
-            raise self._refusal(
-                max(currencies.values()), "is in another currency than others. Convert to one"
-            )
+    def _check_one_currency(self, cells: dict[int, _Cell]) -> None:
+        if self.dimension != COST:
+            return
+        last_row = {cell.unit: row for row, cell in cells.items() if cell.unit}
+        if len(last_row) > 1:
+            raise self._error(max(last_row.values()), "is in another currency than others. Convert to one")
 
-    def _mark(self, row: int, digits: str, possible: str, shown: set[str], grouping: set[str]) -> str:
-        """A cell such as 1,500 takes the decimal mark that the other cells of its column prove."""
-        if self.decimal and self.decimal not in possible and not self.mixed_marks:
-            raise self._refusal(row, f'does not fit decimal = "{self.decimal}". Correct the one or the other')
-        own = "," if "," in digits else "." if "." in digits else ""
-        if len(possible) == 1 or not own:
-            return possible[0]
-        if self.dimension.name == "angle":
+    def _gather_evidence(self, cells: dict[int, _Cell]) -> _MarkEvidence:
+        """Collect the marks of the cells with only one reading, and refuse a column that has both."""
+        first_row: dict[str, int] = {}
+        by_grouping = set()
+        for row, cell in cells.items():
+            if len(cell.marks) == 1:
+                first_row.setdefault(cell.marks, row)
+                if _OTHER_MARK[cell.marks] in cell.digits:
+                    by_grouping.add(cell.marks)
+        if len(first_row) == 2 and not (self.mixed_marks or self.decimal):
+            earlier, later = sorted(first_row.values())
+            raise self._error(
+                later, f"has another decimal mark than '{self.cells[earlier]}' above it. Use one mark"
+            )
+        return _MarkEvidence(set(first_row), by_grouping)
+
+    def _decimal_mark(self, row: int, cell: _Cell, evidence: _MarkEvidence) -> str:
+        """Choose a cell's decimal mark, or refuse the cell if nothing settles it."""
+        if self.decimal and self.decimal not in cell.marks and not self.mixed_marks:
+            raise self._error(row, f'does not fit decimal = "{self.decimal}". Correct the one or the other')
+        if len(cell.marks) == 1 or not ("," in cell.digits or "." in cell.digits):
+            return cell.marks[0]
+        # The cell has one mark with three digits after it, as in 1,500.
+        own = "," if "," in cell.digits else "."
+        if self.dimension == ANGLE:  # no angle is in the thousands
             return own
-        if self.decimal or grouping:
-            return self.decimal or grouping.copy().pop()
-        proved = shown == {own} and not (own == "." and self.mixed_marks)
-        if proved or (own == "." and shown != {","} and not self.doubt_point):
+        if self.decimal:
+            return self.decimal
+        if evidence.proved_by_grouping:
+            return next(iter(evidence.proved_by_grouping))
+        # Stored numbers always show a point, so they prove nothing about the text beside them.
+        if evidence.proved == {own} and not (own == "." and self.mixed_marks):
             return own
-        raise self._refusal(
+        if own == "." and evidence.proved != {","} and not self.point_may_group:
+            return own
+        as_whole, as_fraction = cell.digits.replace(own, ""), float(cell.digits.replace(",", "."))
+        raise self._error(
             row,
-            f"could be {digits.replace(own, '')} or {float(digits.replace(',', '.')):g}. Write it without a "
-            'thousands mark, or state the decimal mark beside `file`: decimal = "." or decimal = ","',
+            f"could be {as_whole} or {as_fraction:g}. Write it without a thousands mark, or state the "
+            'decimal mark beside `file`: decimal = "." or decimal = ","',
         )
 
-    def _refusal(self, row: int, complaint: str) -> InputError:
+    def _error(self, row: int, complaint: str) -> InputError:
         return InputError(f"{self.place(row)}: '{str(self.cells[row])[:80]}' {complaint}.")
 
 
 def is_empty(cells: np.ndarray) -> np.ndarray:
-    short = np.strings.str_len(cells) <= max(map(len, _MISSING))
-    short[short] = np.isin(cells[short], _MISSING)
-    return short
+    """Mark the cells that are blank, or hold a word for a missing value such as NA."""
+    # Only short cells are looked up, which is much faster.
+    empty = np.strings.str_len(cells) <= max(map(len, _MISSING))
+    empty[empty] = np.isin(cells[empty], _MISSING)
+    return empty
 
 
-def marks_for(digits: str) -> str:
-    """The decimal marks under which these digits are a number."""
+def possible_decimal_marks(digits: str) -> str:
+    """Return the decimal marks under which these digits are a number: none, one or both."""
     return "".join(mark for mark, pattern in _WELL_FORMED.items() if pattern.fullmatch(digits))
 
 
-def stored_number(value: float) -> str:
-    """A number from a workbook or JSON, as text that cannot be read with another decimal mark."""
+def unambiguous_text(value: float) -> str:
+    """Write a number from a workbook or JSON so that it has one reading: 1.234 becomes 1.2340."""
     if value.is_integer() and abs(value) < 1e16:
         return str(int(value))
-    return repr(value) + "0" * (len(marks_for(repr(value))) == 2)
-
-
-def _other(mark: str) -> str:
-    return "," if mark == "." else "."
+    text = repr(value)
+    return text + "0" if len(possible_decimal_marks(text)) == 2 else text

@@ -1,77 +1,108 @@
-"""The table in an xlsx workbook."""
+"""Reads the table in an xlsx workbook."""
 
 import re
 import zipfile
 import zlib
-from pathlib import Path
-from typing import Any
 
 from vnbench.errors import InputError, suggest
 from vnbench.scenario import limits
-from vnbench.scenario.readers.numbers import stored_number
-from vnbench.scenario.readers.sheet import Recognise, Sheet, find_header, no_header
-from vnbench.scenario.readers.text_file import geo_extra
+from vnbench.scenario.readers.data_file import DataFile, import_geo_extra
+from vnbench.scenario.readers.header import PREVIEW_ROWS, Header, HeaderScore, find_header, no_header_error
+from vnbench.scenario.readers.numbers import unambiguous_text
+from vnbench.scenario.readers.sheet import Sheet
 
-_CELL = re.compile(rb"""<(?:\w+:)?c\s[^>]*?\br=["']([A-Za-z]+)(\d+)["'][^>]*(?<!/)>""")
+# The opening tag of a cell that has contents, as in <c r="B7">.
+_CELL = re.compile(rb"""<(?:\w+:)?c\s[^>]*?\br=["'](?P<column>[A-Za-z]+)(?P<row>\d+)["'][^>]*(?<!/)>""")
+_CONVINCING_SCORE = 3  # a sheet with this many known headings could be meant, even if another has more
 
 
-def read_workbook(path: Path, where: str, name: str | None, recognise: Recognise) -> Sheet:
-    _check_size(path, where)
-    sheets = _load(path, where, name)
-    headers = {title: find_header(rows[:50], recognise) for title, rows in sheets.items()}
-    most = max((score for score, _, _ in headers.values()), default=0)
-    if not most:
-        raise no_header(where, [", ".join(row) for rows in sheets.values() for row in rows[:50] if any(row)])
-    title, *rivals = [title for title, (score, _, _) in headers.items() if score >= min(most, 3)]
+def is_workbook(file: DataFile) -> bool:
+    """Say whether the file is a zip archive, as every xlsx workbook is."""
+    return file.first_bytes.startswith(b"PK\x03\x04")
+
+
+def read_workbook(file: DataFile, score: HeaderScore) -> Sheet:
+    """Read the sheet that the scenario names, or else the only one with a fitting header."""
+    _check_size(file)
+    sheets = _load_sheets(file)
+    headers = {title: find_header(rows[:PREVIEW_ROWS], score) for title, rows in sheets.items()}
+    if not any(header.score for header in headers.values()):
+        lines = [", ".join(row) for rows in sheets.values() for row in rows[:PREVIEW_ROWS] if any(row)]
+        raise no_header_error(file.where, lines)
+    title = _choose_sheet(headers, file.where)
+    header = headers[title]
+    below = enumerate(sheets[title][header.end :], header.end + 1)
+    body = [(number, cells) for number, cells in below if "".join(cells).strip()]
+    return Sheet(f"{file.where}, sheet '{title}'", header.headings, lambda: iter(body))
+
+
+def _choose_sheet(headers: dict[str, Header], where: str) -> str:
+    enough = min(max(header.score for header in headers.values()), _CONVINCING_SCORE)
+    title, *rivals = [title for title, header in headers.items() if header.score >= enough]
     if rivals:
         raise InputError(
             f"{where}: the sheets '{title}' and '{rivals[0]}' could both be meant. "
             f'Name one beside `file`, as in sheet = "{title}".'
         )
-    _, start, headings = headers[title]
-    body = [row for row in enumerate(sheets[title], 1) if row[0] > start and "".join(row[1]).strip()]
-    return Sheet(f"{where}, sheet '{title}'", headings, lambda: iter(body))
+    return title
 
 
-def _load(path: Path, where: str, name: str | None) -> dict[str, list[list[str]]]:
-    calamine = geo_extra("python_calamine", where)
+def _load_sheets(file: DataFile) -> dict[str, list[list[str]]]:
+    """Return the cells of the named sheet, or of all sheets, by title."""
+    calamine = import_geo_extra("python_calamine", file.where)
+    name = file.config.sheet
     try:
-        with path.open("rb") as file:
-            book = calamine.CalamineWorkbook.from_filelike(file)
+        with file.path.open("rb") as stream:
+            book = calamine.CalamineWorkbook.from_filelike(stream)
         if name is not None and name not in book.sheet_names:
-            raise InputError(f"{where}: there is no sheet '{name}'. {suggest(name, book.sheet_names)}")
-        return {
-            title: [list(map(_text, row)) for row in book.get_sheet_by_name(title).to_python(False)]
-            for title in ([name] if name else book.sheet_names)
-        }
+            raise InputError(f"{file.where}: there is no sheet '{name}'. {suggest(name, book.sheet_names)}")
+        titles = [name] if name else book.sheet_names
+        sheets = {}
+        for title in titles:
+            rows = book.get_sheet_by_name(title).to_python(skip_empty_area=False)
+            sheets[title] = [list(map(_as_text, row)) for row in rows]
+        return sheets
     except calamine.CalamineError as error:
-        raise InputError(f"{where}: cannot read this workbook: {error}. Save it again, as xlsx.") from None
+        raise _unreadable_error(file, error) from None
 
 
-def _text(cell: Any) -> str:
-    return stored_number(cell) if isinstance(cell, float) else str(cell)
+def _as_text(cell: object) -> str:
+    return unambiguous_text(cell) if isinstance(cell, float) else str(cell)
 
 
-def _check_size(path: Path, where: str) -> None:
-    """The reader fills the whole rectangle around a sheet's cells, so that is measured first."""
+def _check_size(file: DataFile) -> None:
+    """Measure the rectangle around each sheet's cells first, because calamine fills all of it."""
     try:
-        with zipfile.ZipFile(path) as archive:
-            limits.WHOLE_BYTES.check(sum(member.file_size for member in archive.infolist()), where)
+        with zipfile.ZipFile(file.path) as archive:
+            limits.WHOLE_BYTES.check(sum(member.file_size for member in archive.infolist()), file.where)
             if "xl/workbook.xml" not in archive.namelist():
-                raise InputError(f"{where}: this is a zip archive, and no xlsx workbook. Unpack it first.")
-            area = 0
+                raise InputError(
+                    f"{file.where}: this is a zip archive, and no xlsx workbook. Unpack it first."
+                )
+            cells = 0
             for member in archive.infolist():
-                with archive.open(member) as file:
-                    area += _area(file.read(member.file_size + 1))
-            limits.SHEET_CELLS.check(area, where)
+                with archive.open(member) as stream:
+                    cells += _cells_spanned(stream.read(member.file_size + 1))
+            limits.SHEET_CELLS.check(cells, file.where)
     except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError) as error:
-        raise InputError(f"{where}: cannot read this workbook: {error}. Save it again, as xlsx.") from None
+        raise _unreadable_error(file, error) from None
 
 
-def _area(xml: bytes) -> int:
-    letters, rows = set(), 0
+def _cells_spanned(xml: bytes) -> int:
+    columns, last_row = set(), 0
     for cell in _CELL.finditer(xml):
-        letters.add(cell[1][:9].upper())
-        rows = max(rows, int(cell[2][:18]))
-    widths = (sum((code - 64) * 26**place for place, code in enumerate(name[::-1])) for name in letters)
-    return rows * max(widths, default=0)
+        columns.add(cell["column"][:9].upper())
+        last_row = max(last_row, int(cell["row"][:18]))
+    return last_row * max(map(_column_number, columns), default=0)
+
+
+def _column_number(letters: bytes) -> int:
+    """Return 1 for A, 26 for Z and 27 for AA."""
+    number = 0
+    for letter in letters:
+        number = 26 * number + letter - ord("A") + 1
+    return number
+
+
+def _unreadable_error(file: DataFile, cause: Exception) -> InputError:
+    return InputError(f"{file.where}: cannot read this workbook: {cause}. Save it again, as xlsx.")

@@ -1,0 +1,33 @@
+"""What the builder is given."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+from vnbench.scenario.models import CheckedModel
+from vnbench.scenario.readers.data_file import DataFile
+from vnbench.scenario.schema import FileConfig, ScenarioConfig
+
+
+@dataclass(frozen=True, eq=False)
+class BuildInputs:
+    """A scenario's keys, with the files and models that they name.
+
+    Attributes:
+        config: The checked keys.
+        where: The scenario as the user named it, which starts each message about it.
+        files: Each file's path, by its name in the scenario.
+        field_models: The field model of each provider that has one, by the provider's name.
+        link_model: The model in `[links]`.
+    """
+
+    config: ScenarioConfig
+    where: str
+    files: Mapping[str, Path]
+    field_models: Mapping[str, CheckedModel]
+    link_model: CheckedModel
+
+    def data_file(self, config: FileConfig) -> DataFile:
+        """Return the file that a table of keys names."""
+        assert config.file is not None
+        return DataFile(self.files[config.file], config)

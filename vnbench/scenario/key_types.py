@@ -1,0 +1,51 @@
+"""The types of a scenario's keys: what a user may write for each, and its bounds."""
+
+from typing import Annotated, Any
+
+from pydantic import BeforeValidator, Field
+
+from vnbench import units
+from vnbench.toml_file import parsed_by
+
+_LARGEST = 1e30  # sums and squares of such numbers stay finite
+_FARTHEST = 1e8  # metres
+
+
+def _parse_signed_length(value: object, where: str) -> float:
+    if isinstance(value, int | float):
+        return value
+    if isinstance(value, str) and value.startswith("-"):
+        return -units.LENGTH.parse(value[1:], where)
+    return units.LENGTH.parse(value, where)
+
+
+def _expand_epsg_code(value: object) -> object:
+    return f"EPSG:{value}" if type(value) is int else value
+
+
+def _as_list(value: object) -> object:
+    return value if isinstance(value, list) else [value]
+
+
+def _merge_distance(value: object) -> object:
+    """Read `true` as one metre, and `false` as no merging."""
+    if value is True:
+        return 1.0
+    if value is False:
+        return None
+    return value
+
+
+Length = Annotated[float, Field(le=_FARTHEST), parsed_by(units.LENGTH.parse)]
+PositiveLength = Annotated[float, Field(gt=0, le=_FARTHEST), parsed_by(units.LENGTH.parse)]
+SignedLength = Annotated[float, Field(ge=-_FARTHEST, le=_FARTHEST), parsed_by(_parse_signed_length)]
+Rate = Annotated[float, Field(le=_LARGEST), parsed_by(units.RATE.parse)]
+PositiveRate = Annotated[float, Field(gt=0, le=_LARGEST), parsed_by(units.RATE.parse)]
+Number = Annotated[float, Field(le=_LARGEST), parsed_by(units.NUMBER.parse)]
+Weight = Annotated[float, Field(gt=0, le=_LARGEST)]
+Seconds = Annotated[float, parsed_by(units.parse_seconds)]
+Count = Annotated[int, Field(ge=1)]
+Name = Annotated[str, Field(min_length=1, max_length=200)]
+Crs = Annotated[str, BeforeValidator(_expand_epsg_code)]
+OneOrMore = Annotated[list[Any], BeforeValidator(_as_list)]
+MergeDistance = Annotated[Length | None, BeforeValidator(_merge_distance)]

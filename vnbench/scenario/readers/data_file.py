@@ -1,0 +1,51 @@
+"""A file that a scenario names, as the reader of each format receives it."""
+
+import importlib
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from types import ModuleType
+
+from vnbench.errors import InputError
+from vnbench.scenario.readers.text_file import detect_unicode, read_first_bytes
+from vnbench.scenario.schema import FileConfig
+
+
+@dataclass(frozen=True)
+class DataFile:
+    """A file's path, with the scenario's keys that name it and say how to read it."""
+
+    path: Path
+    config: FileConfig
+
+    @property
+    def where(self) -> str:
+        """Its name as the scenario spells it, which starts each message about it."""
+        return self.config.file or ""
+
+    @cached_property
+    def first_bytes(self) -> bytes:
+        """Its first few thousand bytes, unpacked if it is gzipped."""
+        return read_first_bytes(self.path, self.where)
+
+    @property
+    def first_text(self) -> str:
+        """Its first characters after any white space, decoded well enough to tell its format."""
+        encoding = detect_unicode(self.first_bytes) or "latin-1"
+        return self.first_bytes.decode(encoding, "replace").lstrip("\ufeff \t\r\n")
+
+    def refuse_keys(self, keys: set[str]) -> None:
+        """Raise an `InputError` if the scenario sets any of these keys for the file."""
+        given = keys & self.config.model_fields_set
+        if given:
+            raise InputError(f"{self.where}: `{min(given)}` has no meaning for this kind of file. Remove it.")
+
+
+def import_geo_extra(module: str, where: str) -> ModuleType:
+    """Import a library of the `geo` extra that the file `where` needs, or say how to install it."""
+    try:
+        return importlib.import_module(module)
+    except ImportError:
+        raise InputError(
+            f"{where}: reading this file needs {module}. Install it with: pip install 'vnbench[geo]'"
+        ) from None

@@ -1,0 +1,73 @@
+"""The file formats that a scenario may name, and the choice among them.
+
+To add a format, write a module with a function that recognises a `DataFile` and one that reads it, and give
+it a row in `FORMATS`. Formats are told by their contents, since users' files are often misnamed.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from vnbench.errors import InputError
+from vnbench.scenario.readers import ascii_grid, delimited, geojson, geotiff, workbook
+from vnbench.scenario.readers.data_file import DataFile
+from vnbench.scenario.readers.header import HeaderScore
+from vnbench.scenario.readers.raster import Raster
+from vnbench.scenario.readers.sheet import Sheet
+
+
+@dataclass(frozen=True)
+class TableFormat:
+    """A format of rows and columns, which may hold stations, points, links or a field."""
+
+    recognise: Callable[[DataFile], bool]
+    read: Callable[[DataFile, HeaderScore], Sheet]
+    has_sheets: bool = False
+
+
+@dataclass(frozen=True)
+class RasterFormat:
+    """A format of cells on a grid, which may hold a field. `keys` are those that may stand beside `file`."""
+
+    recognise: Callable[[DataFile], bool]
+    read: Callable[[DataFile], Raster]
+    keys: tuple[str, ...]
+
+
+def _is_xml(file: DataFile) -> bool:
+    return file.first_text.startswith("<")
+
+
+def _refuse_xml(file: DataFile, score: HeaderScore) -> Sheet:
+    raise InputError(
+        f"{file.where}: XML, KML and VRT files are not read. Convert it to CSV, GeoJSON or GeoTIFF."
+    )
+
+
+# The first format that recognises a file reads it. Delimited text has no mark of its own, so it comes last.
+FORMATS = (
+    RasterFormat(geotiff.is_geotiff, geotiff.read_geotiff, keys=("crs", "band")),
+    RasterFormat(ascii_grid.is_ascii_grid, ascii_grid.read_ascii_grid, keys=("crs",)),
+    TableFormat(workbook.is_workbook, workbook.read_workbook, has_sheets=True),
+    TableFormat(geojson.is_geojson, geojson.read_geojson),
+    TableFormat(_is_xml, _refuse_xml),
+    TableFormat(lambda file: True, delimited.read_delimited),
+)
+
+
+def read_sheet(file: DataFile, score: HeaderScore) -> Sheet:
+    """Read a table in any format. `score` tells its header from the rows above it."""
+    found = next(each for each in FORMATS if isinstance(each, TableFormat) and each.recognise(file))
+    if file.config.sheet is not None and not found.has_sheets:
+        raise InputError(f"{file.where}: this is no xlsx workbook, so it has no sheets. Remove `sheet`.")
+    return found.read(file, score)
+
+
+def read_raster(file: DataFile) -> Raster | None:
+    """Open a raster in any format, or return None if the file is no raster."""
+    for each in FORMATS:
+        if isinstance(each, RasterFormat) and each.recognise(file):
+            raster = each.read(file)
+            file.refuse_keys(file.config.model_fields_set - {"file", *each.keys})
+            return raster
+    file.refuse_keys({"band"})
+    return None

@@ -119,6 +119,12 @@ def test_a_workbooks_own_numbers_are_never_in_doubt(sites):
     assert sites(workbook([["x", "y", "cost"], [5, "7,5", 1.125]]), **FILLS).stations.cost[0] == 1.125
 
 
+def test_a_workbook_column_with_both_thousands_marks_settles_no_doubt(sites):
+    rows = [["x", "y", "cost"], [500, 5, "1,234.5"], [600, 5, "1.234,5"], [700, 5, "1,500"]]
+    with pytest.raises(InputError, match=r"row 4, column 'cost': '1,500' could be 1500 or 1\.5"):
+        sites(workbook(rows), **FILLS)
+
+
 def test_a_key_fills_empty_cells_and_can_replace_a_column(sites, caplog):
     content = CLEAN.replace("0.2", "")
     filled = sites(content, cost=9, range=70)

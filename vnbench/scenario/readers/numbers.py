@@ -175,7 +175,7 @@ class NumberColumn:
             return own
         if self.decimal:
             return self.decimal
-        if evidence.proved_by_grouping:
+        if len(evidence.proved_by_grouping) == 1:
             return next(iter(evidence.proved_by_grouping))
         # Stored numbers always show a point, so they prove nothing about the text beside them.
         if evidence.proved == {own} and not (own == "." and self.mixed_marks):

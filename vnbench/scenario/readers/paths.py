@@ -20,7 +20,7 @@ def find_file(folder: Path, name: str, where: str) -> Path:
         beside = [entry.name for entry in path.parent.iterdir()] if path.parent.is_dir() else []
     except (OSError, ValueError, RuntimeError) as error:
         raise InputError(f"{where}: cannot read {name}: {error}. Give a readable file.") from None
-    hint = suggest(path.name, set(beside) - {path.name}) if beside else ""
+    hint = suggest(path.name, sorted(set(beside) - {path.name})) if beside else ""
     raise InputError(
         f"{where}: there is no file {path}. Paths start from the scenario's folder. {hint}".strip()
     )

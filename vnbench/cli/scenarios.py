@@ -24,9 +24,9 @@ def scenarios(
     """List the bundled scenarios and the models, or describe one scenario."""
     from vnbench.analysis.summary import catalogue, summary
     from vnbench.hooks import Plugins
-    from vnbench.report.export import export_scenario
     from vnbench.report.terminal.scenarios import print_catalogue, print_summary
     from vnbench.scenario import read_recipe
+    from vnbench.scenario.export import export_scenario
 
     plugins = Plugins(plugin or ())
     if source is None:

@@ -19,7 +19,3 @@ class Notes:
         if sentence not in self.sentences:
             logging.getLogger("vnbench").warning("%s", sentence)
             self.sentences.append(sentence)
-
-
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"

@@ -12,12 +12,12 @@ from vnbench.scenario import limits
 from vnbench.scenario.building import draws
 from vnbench.scenario.geometry.frame import Frame
 from vnbench.scenario.geometry.grid import Box
-from vnbench.scenario.notes import counted
 from vnbench.scenario.readers.header import is_opencellid
 from vnbench.scenario.readers.headings import normalise
 from vnbench.scenario.readers.located_table import LocatedTable
 from vnbench.scenario.readers.table import Table, first_row
 from vnbench.scenario.schema import STATION_COLUMNS, ScenarioConfig, StationGroup
+from vnbench.text import counted
 from vnbench.units import format_length
 
 _NUMBER_THE_ROWS = "number the rows instead, with columns = { id = false }"

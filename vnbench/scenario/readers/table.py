@@ -9,12 +9,13 @@ import numpy as np
 
 from vnbench.errors import InputError, list_some, suggest
 from vnbench.model import Floats
-from vnbench.scenario.notes import Notes, counted
+from vnbench.scenario.notes import Notes
 from vnbench.scenario.readers import headings
 from vnbench.scenario.readers.data_file import DataFile
 from vnbench.scenario.readers.formats import read_sheet
 from vnbench.scenario.readers.numbers import NumberColumn, possible_decimal_marks
 from vnbench.scenario.schema import STATION_COLUMNS
+from vnbench.text import counted
 from vnbench.units import ANGLE, LENGTH, RATE, Dimension
 
 # A field's values only set proportions, so they may count anything.

@@ -12,7 +12,7 @@ import tomli_w
 from vnbench.errors import InputError
 from vnbench.model import Field, Floats, Sample, Scenario, Stations
 from vnbench.scenario.schema import FORMAT, STATION_COLUMNS
-from vnbench.text import csv_cell
+from vnbench.text import csv_cell, number_text
 
 
 def export_scenario(folder: Path, scenario: Scenario, link_model: Mapping[str, Any]) -> Path:
@@ -140,7 +140,7 @@ def _link_rows(samples: Sequence[Sample], provider: int, ids: list[str]) -> Iter
 
 def _cells(values: Floats) -> list[str]:
     """Write numbers with all their digits, and NaN as an empty cell."""
-    return ["" if math.isnan(value) else repr(value).removesuffix(".0") for value in values.tolist()]
+    return ["" if math.isnan(value) else number_text(value) for value in values.tolist()]
 
 
 def _write_csv(path: Path, headings: Sequence[str], rows: Iterable[Sequence[object]]) -> None:

@@ -7,6 +7,7 @@ from vnbench.analysis.saa import Assessment
 from vnbench.errors import InputError
 from vnbench.execution.fingerprint import digest_of
 from vnbench.results.folder import FORMAT
+from vnbench.results.store import replacing
 
 _FOLDER = "saa"
 
@@ -19,9 +20,8 @@ def save_assessment(folder: Path, assessment: Assessment) -> None:
     path = folder / _FOLDER / f"{name}.json"
     try:
         path.parent.mkdir(exist_ok=True)
-        partial = path.with_suffix(".partial")
-        partial.write_text(json.dumps({"format": FORMAT, **assessment.to_dict()}) + "\n")
-        partial.replace(path)
+        with replacing(path) as file:
+            file.write(json.dumps({"format": FORMAT, **assessment.to_dict()}).encode() + b"\n")
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}. The runs are safe: make room, and resume.") from None
 

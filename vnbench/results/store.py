@@ -138,7 +138,7 @@ class Store:
 @contextlib.contextmanager
 def replacing(path: Path) -> Iterator[IO[bytes]]:
     """Yield a file that takes the place of `path` once it is whole and on disk."""
-    partial = path.with_name(".partial")
+    partial = path.with_suffix(".partial")
     try:
         with partial.open("wb") as file:
             yield file

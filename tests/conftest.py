@@ -3,6 +3,10 @@ from pathlib import Path
 
 import pytest
 
+pytest.register_assert_rewrite("lab")
+
+from lab import lab  # noqa: E402, F401
+
 
 @pytest.fixture(scope="session")
 def shared():

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from vnbench.analysis.leased import selection_of
 from vnbench.analysis.saa import REPLICA, Assessment, Losses, SampleSizeResult, loss_bound, measure_losses
@@ -22,20 +22,32 @@ _EVALUATION_POINTS = 500_000
 
 
 class Draw(NamedTuple):
-    """None leaves the scenario's own points, or its own stream of samples."""
+    """One draw of the train samples. None leaves the scenario's own points, or its own random stream."""
 
     samples: int
     points: int | None
     stream: int | None
 
     @property
-    def keys(self) -> dict[str, Any]:
+    def keys(self) -> dict[str, object]:
+        """The scenario keys that give this draw."""
         return {key: value for key, value in zip(_KEYS, self, strict=True) if value is not None}
 
 
 @dataclass(frozen=True)
 class Replications:
-    """`samples` and `points` rise. Without `selected`, each size solves the scenario's own stream for one."""
+    """The draws that `saa` solves, at each size: a number of samples with a number of points.
+
+    Attributes:
+        source: The scenario's name or file, which is read again for each draw.
+        recipe: The scenario as it stands.
+        plugins: Those that the scenario needs.
+        goal: An α.
+        samples: The numbers of samples, rising.
+        points: The numbers of points, rising. None is the scenario's own.
+        count: The replications of each size.
+        selected: The stations to assess. If None, each size solves the scenario's own stream for some.
+    """
 
     source: str | Path
     recipe: Recipe
@@ -47,16 +59,27 @@ class Replications:
     selected: list[str] | None
 
     def cases(self, time_limit: float | None) -> list[Case]:
-        streams = [*([None] if self.selected is None else []), *self._streams]
-        name = self.recipe.name + REPLICA
+        """Return a case for each draw to solve."""
+        streams: list[int | None] = list(self._streams)
+        if self.selected is None:
+            streams.insert(0, None)
         return [
-            Case(self.source, _NO_TEST, Draw(*size, stream).keys, name, None, [self.goal], [0], time_limit)
+            Case(
+                self.source,
+                overrides=_NO_TEST,
+                sweep=Draw(*size, stream).keys,
+                name=self.recipe.name + REPLICA,
+                goals=[self.goal],
+                seeds=[0],
+                time_limit=time_limit,
+            )
             for size in self._sizes
             for stream in streams
         ]
 
     @property
     def evaluation_samples(self) -> int:
+        """How many further samples a selection's loss is measured on."""
         points = sum(self._points_by_provider(self.points[-1]).values())
         return max(30, min(_EVALUATION_SAMPLES, _EVALUATION_POINTS // points))
 
@@ -73,10 +96,11 @@ class Replications:
             own_samples=own_samples,
             own_points=own_points,
             evaluation_samples=self.evaluation_samples,
-            sizes=self.measure(solved),
+            sizes=self._measure(solved),
         )
 
-    def measure(self, solved: Comparison) -> list[SampleSizeResult]:
+    def _measure(self, solved: Comparison) -> list[SampleSizeResult]:
+        """Return each size's selection, with its losses and the bounds of that size's replications."""
         sweeps = {label: variant["sweep"] for label, variant in solved.results.variants.items()}
         runs = {Draw(*map(sweeps[run.scenario].get, _KEYS)): run for run in solved}
         chosen = {size: self._selection(runs, size) for size in self._sizes}
@@ -95,6 +119,7 @@ class Replications:
                 sizes.append(SampleSizeResult(samples, shape, selected, cost, bounds, proved, losses, None))
         if len(self.points) == 1:
             return sizes
+        # Each selection is also set against the largest replications of the problem with the most points.
         finest = self._losses(solved, own[self._sizes[-1]], evaluation, list(chosen.values()))
         return [replace(size, finest=losses) for size, losses in zip(sizes, finest, strict=True)]
 
@@ -104,7 +129,7 @@ class Replications:
 
     @property
     def _evaluation_stream(self) -> int:
-        """Past the scenario's own, on which a given selection may have been chosen."""
+        """The first stream past the scenario's own, on which a given selection may have been chosen."""
         return 1 + max(provider.train.draw for provider in self.recipe.config.providers)
 
     @property

@@ -6,6 +6,7 @@ from typing import Annotated, Any
 
 import typer
 
+import vnbench
 from vnbench.cli.options import option
 from vnbench.cli.output import announce_files
 
@@ -43,7 +44,6 @@ def compare(
     as_json: Annotated[bool, typer.Option("--json", help="Print the runs as JSON.")] = False,
 ) -> None:
     """Run strategies on scenarios, and rank them."""
-    from vnbench.api.compare import compare as run
     from vnbench.report.terminal.console import plain_console
     from vnbench.report.terminal.results import print_standings
 
@@ -61,7 +61,7 @@ def compare(
     if dry_run:
         _list_runs(request, out, jobs, retry_failed, rerun or [], as_json)
         return
-    comparison = run(
+    comparison = vnbench.compare(
         **request,
         jobs=jobs,
         scheduler=scheduler,

@@ -6,6 +6,9 @@ from typing import Annotated
 
 import typer
 
+import vnbench
+from vnbench.text import counted
+
 
 def evaluate(
     select: Annotated[str, typer.Option(metavar="IDS", help="Such as s1,s7,s9. '' leases nothing.")],
@@ -19,17 +22,18 @@ def evaluate(
     as_json: Annotated[bool, typer.Option("--json", help="Print the scores as JSON.")] = False,
 ) -> None:
     """Score a selection of stations on the train and test samples."""
-    from vnbench.api.evaluate import evaluate as score
     from vnbench.report.terminal.console import plain_console
     from vnbench.report.terminal.scores import print_scores
 
-    found = score(scenario, select, alpha=alpha, plugins=plugin)
+    found = vnbench.evaluate(scenario, select, alpha=alpha, plugins=plugin)
     if as_json:
         print(json.dumps(found.to_dict()))
         return
-    console, count = plain_console(), len(found.selected)
+    console = plain_console()
     price = "" if found.alpha is None else f", α = {found.alpha:.10g}"
-    stations = "1 station" if count == 1 else f"{count} stations"
+    stations = counted(len(found.selected), "station")
     console.print(f"{found.scenario}{price}: {stations}, cost {found.cost:.10g}", style="bold")
-    scores = {"train": found.train} | ({"test": found.test} if found.test else {})
+    scores = {"train": found.train}
+    if found.test:
+        scores["test"] = found.test
     print_scores(scores, found.alpha is not None, console)

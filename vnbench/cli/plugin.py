@@ -6,6 +6,8 @@ from typing import Annotated
 
 import typer
 
+from vnbench.text import counted
+
 app = typer.Typer(help="Start a strategy of your own, or test one.", no_args_is_help=True)
 
 
@@ -47,5 +49,5 @@ def check(
                 if verdict.traceback and verdict.traceback not in shown:
                     shown.add(verdict.traceback)
                     print(verdict.traceback.rstrip(), file=sys.stderr)
-    print(f"{failures} check{'s' * (failures > 1)} failed." if failures else "No check failed.")
+    print(f"{counted(failures, 'check')} failed." if failures else "No check failed.")
     raise typer.Exit(1 if failures else 0)

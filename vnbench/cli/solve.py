@@ -7,6 +7,7 @@ from typing import Annotated
 
 import typer
 
+import vnbench
 from vnbench.cli.options import option
 
 
@@ -27,11 +28,10 @@ def solve(
     as_json: Annotated[bool, typer.Option("--json", help="Print the plan as JSON.")] = False,
 ) -> None:
     """Find the best plan within a time limit, with its proven gap."""
-    from vnbench.api.solve import solve as find
     from vnbench.report.terminal.console import plain_console
     from vnbench.report.terminal.scores import print_plan
 
-    run = find(
+    run = vnbench.solve(
         scenario,
         alpha=alpha,
         target=target,

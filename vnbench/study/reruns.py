@@ -11,6 +11,7 @@ from vnbench.strategy.specs import parse_strategies
 from vnbench.study.grids import ResolvedStrategy, RunGrid, settings_of
 from vnbench.study.labels import label_of
 from vnbench.study.tasks import Task, task_name_of
+from vnbench.text import counted
 
 log = logging.getLogger("vnbench")
 
@@ -43,11 +44,10 @@ def warn_of_runs_not_rerun(
     left = Counter(run.label for run in runs if run.label in labels and task_name_of(run) not in names)
     for label, count in left.items():
         log.warning(
-            "%s keeps %s old %s, whose scenarios, goals, seeds or limits were not asked for. "
+            "%s keeps %s, whose scenarios, goals, seeds or limits were not asked for. "
             "Ask for those too, to make them again.",
             label,
-            f"{count:,}",
-            "run" if count == 1 else "runs",
+            counted(count, "old run"),
         )
 
 

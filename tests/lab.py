@@ -1,3 +1,5 @@
+"""The `lab` fixture: a working directory in which to run small studies."""
+
 import json
 import shutil
 import subprocess
@@ -82,7 +84,7 @@ class Lab:
 @pytest.fixture
 def lab(tmp_path, monkeypatch):
     for name in ("probes.py", "tiny.toml"):
-        shutil.copy(Path(__file__).with_name(name), tmp_path)
+        shutil.copy(Path(__file__).parent / "study" / name, tmp_path)
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(sys, "path", list(sys.path))
     return Lab()

@@ -10,7 +10,7 @@ import typer.main
 
 from vnbench.cli.app import app
 
-ROOT = Path(__file__).parents[1]
+ROOT = Path(__file__).parents[2]
 PAGE = ROOT / "docs" / "commands.md"
 OPENING = """# Commands
 

@@ -1,1 +1,0 @@
-from study.conftest import lab  # noqa: F401

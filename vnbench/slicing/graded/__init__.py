@@ -7,7 +7,7 @@ the point's weight. By LP duality a slicing is optimal when
 1. every point takes its demand from its cheapest options, and
 2. no station is over capacity, and one with capacity to spare is at the floor price.
 
-`state` holds the arrays, and `steps` the changes that keep the first condition true. `paths` restores the
-second over the station graph of `hops`. `bounds` turns prices into upper bounds, and `moves` repairs a
-slicing after a move. `evaluator` is what the rest of vnbench uses.
+`state` holds the arrays, and `steps` the changes that keep the first condition true. `auction` and then
+`paths` restore the second, over the station graph of `hops`. `bounds` turns prices into upper bounds, and
+`moves` repairs a slicing after a move. `evaluator` is what the rest of vnbench uses.
 """

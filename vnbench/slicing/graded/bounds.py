@@ -41,7 +41,7 @@ def dearest_cost(slicing: Slicing, point: Record) -> float:
 
 
 @inner
-def _fill_knapsack(items: Records, count: int, room: float) -> tuple[float, float]:
+def fill_knapsack(items: Records, count: int, room: float) -> tuple[float, float]:
     """Return the value of a fractional knapsack, and the value per size of the item that fills it, or 0.
 
     As in quickselect, each round settles the items on one side of a pivot, so none need be sorted.
@@ -77,7 +77,7 @@ def best_offer(slicing: Slicing, row: Record) -> tuple[float, float]:
         link, item = slicing.links[index], slicing.items[count]
         point = slicing.points[link.point]
         item.value, item.size = least_cost(slicing, point) / link.spend, point.demand * link.spend
-    gain, price = _fill_knapsack(slicing.items, len(links_of(row)), row.whole_capacity)
+    gain, price = fill_knapsack(slicing.items, len(links_of(row)), row.whole_capacity)
     return gain, max(price, FLOOR)
 
 
@@ -127,4 +127,4 @@ def read_cuts(slicing: Slicing, costs: Floats, constants: Floats, slopes: Floats
                 link, item = slicing.links[index], slicing.items[count]
                 item.value = costs[link.point] / link.spend
                 item.size = slicing.points[link.point].demand * link.spend
-            slopes[sample, station], _ = _fill_knapsack(slicing.items, len(links_of(row)), row.whole_capacity)
+            slopes[sample, station], _ = fill_knapsack(slicing.items, len(links_of(row)), row.whole_capacity)

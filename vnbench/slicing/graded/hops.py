@@ -10,6 +10,8 @@ until one of its points changes hands.
 
 import math
 
+import numpy as np
+
 from vnbench.slicing.graded.state import HOPS_USED, HOPS_VERSION, Record, Slicing
 from vnbench.slicing.graded.steps import has_room, links_of, slots_of
 from vnbench.slicing.kernels import Integers, inlined
@@ -23,12 +25,50 @@ def forget_hops(counters: Integers) -> None:
 
 
 @inlined
-def forget_hops_over(slicing: Slicing, point: Record, giver: int, shedding: bool) -> None:
-    """Mark as out of date the hops of the stations that could pass on a point that has changed hands."""
+def update_hops(slicing: Slicing, index: int, giver: int, shedding: bool) -> None:
+    """Bring up to date the hops over a point that has changed hands, or else mark them as out of date."""
+    point = slicing.points[index]
     for slot in slots_of(point):
-        link = slicing.links[slicing.slots[slot]]
-        if not shedding or link.rate > 0 or slicing.slots[slot] == giver:
-            slicing.rows[link.row].hops_version = 0
+        near = slicing.slots[slot]
+        row = slicing.rows[slicing.links[near].row]
+        if shedding and slicing.links[near].rate == 0 and near != giver:
+            continue
+        if row.hops_version == slicing.counters[HOPS_VERSION] and not _mend(slicing, row, near, shedding):
+            row.hops_version = 0
+
+
+@inlined
+def _mend(slicing: Slicing, row: Record, near: int, shedding: bool) -> bool:
+    """Update a station's hops over one link. Return False if a hop ends, or leads to a new neighbour."""
+    links, own = slicing.links, slicing.links[near]
+    point = slicing.points[own.point]
+    is_open = own.rate > 0 if shedding else has_room(own, row, point)
+    if is_open and (shedding or point.unserved > 0):
+        ratio = point.weight / own.spend if shedding else own.spend / point.weight
+        if ratio < row.exit_ratio:
+            row.exit_link, row.exit_ratio = near, ratio
+    elif row.exit_link == near:
+        return False
+    for slot in slots_of(point):
+        far = slicing.slots[slot]
+        link = links[far]
+        if far == near:
+            continue
+        can_pass = is_open and (has_room(link, slicing.rows[link.row], point) if shedding else link.rate > 0)
+        place = np.int64(row.first_hop)
+        while place < row.end_hop and slicing.hops[place].to != link.row:
+            place += 1
+        if place == row.end_hop:
+            if can_pass:
+                return False
+            continue
+        hop = slicing.hops[place]
+        ratio = link.spend / own.spend if shedding else own.spend / link.spend
+        if can_pass and ratio < hop.ratio:
+            hop.ratio, hop.near, hop.far = ratio, near, far
+        elif hop.near == near and not can_pass:
+            return False
+    return True
 
 
 @inlined

@@ -14,7 +14,8 @@ import math
 import numpy as np
 
 from vnbench.model import Floats
-from vnbench.slicing.graded.hops import collect_hops, forget_hops, forget_hops_over
+from vnbench.slicing.graded.auction import shed_in_bulk
+from vnbench.slicing.graded.hops import collect_hops, forget_hops, update_hops
 from vnbench.slicing.graded.state import FLOOR, HOPS_VERSION, SEARCHES, TOLERANCE, Record, Records, Slicing
 from vnbench.slicing.graded.steps import (
     add_rate,
@@ -43,7 +44,7 @@ _ROUNDING = 1e-14
 def solve(slicing: Slicing, levels: Floats, keep_prices: bool, served: Floats) -> None:
     """Slice every sample among stations that are leased to these levels, and write what each is served.
 
-    Any first prices will do. Without `keep_prices`, a sample starts from those of the sample before it.
+    Any first prices will do. Without `keep_prices`, they are all at the floor.
     """
     for sample in range(len(served)):
         for index in span(slicing.first_point, sample):
@@ -57,7 +58,7 @@ def solve(slicing: Slicing, levels: Floats, keep_prices: bool, served: Floats) -
             if levels[station] > 0:
                 list_links(slicing, row, levels[station])
             if not keep_prices:
-                row.price = slicing.rows[index - slicing.stations].price if sample else FLOOR
+                row.price = FLOOR
         for index in span(slicing.first_point, sample):
             assign(slicing, index)
         balance(slicing, sample)
@@ -67,6 +68,7 @@ def solve(slicing: Slicing, levels: Floats, keep_prices: bool, served: Floats) -
 @inner
 def balance(slicing: Slicing, sample: int) -> None:
     """Make a sample's slicing optimal, given that every point is on its cheapest options."""
+    shed_in_bulk(slicing, sample)
     for shedding in (True, False):
         forget_hops(slicing.counters)
         for root in rows_of(slicing.stations, sample):
@@ -227,19 +229,19 @@ def _pass_on(slicing: Slicing, index: int, giver: int, taker: int, amount: float
     held = point.unserved if giver == _UNSERVED else links[giver].rate
     if amount > held * (1 - _ROUNDING):
         amount = held
-    # Hops change when an option comes into use or goes out of it, and when a link fills up or gets room.
-    changes_hops = amount == held
+    # An option that comes into use or gets room opens hops. One that empties or fills up ends them.
+    opens = giver != _UNSERVED and not has_room(links[giver], rows[links[giver].row], point)
     if giver == _UNSERVED:
         point.unserved -= amount
     else:
-        changes_hops |= not has_room(links[giver], rows[links[giver].row], point)
         add_rate(slicing, giver, -amount)
+    ends = amount == held
     if taker == _UNSERVED:
         point.unserved += amount
     else:
-        changes_hops |= links[taker].rate == 0
+        opens |= links[taker].rate == 0
         add_rate(slicing, taker, amount)
-        changes_hops |= not has_room(links[taker], rows[links[taker].row], point)
-    if changes_hops:
-        forget_hops_over(slicing, point, giver, shedding)
+        ends |= not has_room(links[taker], rows[links[taker].row], point)
+    if opens or ends:
+        update_hops(slicing, index, giver, shedding)
     return amount

@@ -85,7 +85,7 @@ class Slicing(NamedTuple):
     hops: Records
     path: Records  # the hops of one path
     queue: Indices  # the rows of one search
-    items: Records  # some links of one row
+    items: Records  # room for the links of one row, twice
 
 
 def pack(instance: Instance) -> Slicing:
@@ -123,7 +123,7 @@ def pack(instance: Instance) -> Slicing:
         hops=np.zeros(64 * stations, _HOP),
         path=np.empty(stations + 1, _HOP),
         queue=np.empty(stations, np.uint32),
-        items=np.empty(link_counts.max(initial=0) + 1, _ITEM),
+        items=np.empty(2 * (link_counts.max(initial=0) + 1), _ITEM),
     )
 
 

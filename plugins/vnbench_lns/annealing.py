@@ -39,34 +39,35 @@ def improve(
 
 class _Annealer:
     def __init__(
-        self, problem: vnbench.ProblemInstance, search: vnbench.Search, dice: random.Random, share: float
+        self, problem: vnbench.ProblemInstance, search: vnbench.Search, py_random: random.Random, share: float
     ) -> None:
-        self._search, self._dice, self._reserve = search, dice, 0.0
+        self._search, self._py_random, self._reserve = search, py_random, 0.0
         self._reserve = (1 - share) * self.budget_left()
         walk = greedy(problem, search) if search.start is None else search.walk(search.start)
         self.best, self.least = walk.selection, walk.objective
         self._energy = Energy(problem, walk, search.satisfaction(np.ones(len(self.best), bool)))
-        self.moves = Moves(problem, walk, self._energy, dice)
+        self.moves = Moves(problem, walk, self._energy, py_random)
         self._unit = walk.cost / max(1, len(self.moves.leased)) or float(problem.stations.cost.mean())
 
     def budget_left(self) -> float:
         """In evaluations where they are limited, so that such a run does not depend on the clock."""
         search = self._search
-        limited = search.evaluations_left < math.inf
-        return (
-            0 if search.done else search.evaluations_left if limited else search.seconds_left
-        ) - self._reserve
+        if search.done:
+            return 0.0
+        if search.evaluations_left < math.inf:
+            return search.evaluations_left - self._reserve
+        return search.seconds_left - self._reserve
 
     def cool(self, hot: float, length: float) -> None:
         """One round. It speeds up to end with the budget, should that run out first."""
-        walk, energy, dice, budget = self.moves.walk, self._energy, self._dice, self.budget_left()
+        walk, energy, py_random, budget = self.moves.walk, self._energy, self._py_random, self.budget_left()
         self.moves.forget()
         for tried in range(0, int(length), _BATCH):
             if (left := self.budget_left()) <= 0:
                 return
             temperature = self._unit * hot * _COOLING ** max(tried / length, 1 - left / budget)
             for _ in range(_BATCH):
-                limit = self.moves.energy + temperature * dice.expovariate(1)
+                limit = self.moves.energy + temperature * py_random.expovariate(1)
                 if self.moves.try_one(limit) and walk.objective < self.least:
                     self.best, self.least = walk.selection, walk.objective
             energy.adapt(walk)

@@ -16,9 +16,9 @@ _REMEMBERED = 100_000
 
 class Moves:
     def __init__(
-        self, problem: vnbench.ProblemInstance, walk: vnbench.Walk, energy: Energy, dice: random.Random
+        self, problem: vnbench.ProblemInstance, walk: vnbench.Walk, energy: Energy, py_random: random.Random
     ) -> None:
-        self.walk, self._energy, self._dice = walk, energy, dice
+        self.walk, self._energy, self._py_random = walk, energy, py_random
         self._costs = problem.stations.cost
         self._cost: list[float] = self._costs.tolist()
         self._near = [near.tolist() for near in neighbours(problem, _NEAR)]
@@ -46,8 +46,8 @@ class Moves:
 
     def try_one(self, limit: float) -> bool:
         if not self.leased:
-            return self._add(self._dice.randrange(len(self._cost)), limit)
-        return self._dice.choice(self._kinds)(self._dice.choice(self.leased), limit)
+            return self._add(self._py_random.randrange(len(self._cost)), limit)
+        return self._py_random.choice(self._kinds)(self._py_random.choice(self.leased), limit)
 
     def forget(self) -> None:
         """Gives moves that were rejected in haste another chance."""
@@ -81,7 +81,7 @@ class Moves:
         """Drops a station, and refills greedily from around it: often several small ones for a large one."""
         self.walk.move(drop=station)
         pool = np.array([other for other in self._near[station] if not self._is_leased[other]], np.int64)
-        if self._dice.random() < 0.5:
+        if self._py_random.random() < 0.5:
             pool = pool[self._costs[pool] < self._cost[station]]
         steps = 1
         for _ in range(_MOST_ADDED if len(pool) else 0):
@@ -89,7 +89,7 @@ class Moves:
             pool, rates = pool[rates > 1], rates[rates > 1]
             if not len(pool):
                 break
-            chosen = int(np.argmax(rates * [1 + 0.2 * self._dice.random() for _ in rates]))
+            chosen = int(np.argmax(rates * [1 + 0.2 * self._py_random.random() for _ in rates]))
             steps += self._step([int(pool[chosen])], [], self.energy)
             pool = np.delete(pool, chosen)
         return self._settle(steps, limit)
@@ -100,7 +100,7 @@ class Moves:
             return False
         self.walk.move(add=other)
         around = [each for each in self._near[other] if self._is_leased[each]]
-        self._dice.shuffle(around)
+        self._py_random.shuffle(around)
         return self._settle(
             1 + sum(self._step([], [each], self.energy) for each in around[:_MOST_DROPPED]), limit
         )
@@ -109,10 +109,10 @@ class Moves:
         """A free station, from near this one or from anywhere: full stations pass capacity along."""
         pool = (
             self._near[station]
-            if self._near[station] and self._dice.random() < 0.5
+            if self._near[station] and self._py_random.random() < 0.5
             else range(len(self._cost))
         )
-        drawn = [each for each in self._dice.choices(pool, k=_DRAWN) if not self._is_leased[each]]
+        drawn = [each for each in self._py_random.choices(pool, k=_DRAWN) if not self._is_leased[each]]
         return drawn[int(self._rates(np.array(drawn)).argmax())] if drawn else None
 
     def _rates(self, stations: np.ndarray) -> np.ndarray:
@@ -122,7 +122,7 @@ class Moves:
     def _pick(self, ranked: list[int], *, leased: bool, but: int = -1) -> int | None:
         """One of the ranked stations; of the free ones, mostly the first few."""
         for _ in range(20 if ranked else 0):
-            station = ranked[int(len(ranked) * self._dice.random() ** (1 if leased else 3))]
+            station = ranked[int(len(ranked) * self._py_random.random() ** (1 if leased else 3))]
             if self._is_leased[station] == leased and station != but:
                 return station
         return None

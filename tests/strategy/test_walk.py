@@ -5,7 +5,7 @@ import pytest
 
 from reference import random_instance
 from vnbench.model import Goal, Problem
-from vnbench.slicing import moves, state
+from vnbench.slicing.binary import moves, state
 from vnbench.slicing.evaluator import evaluator_for
 from vnbench.strategy.budget import BudgetTracker, Limits
 from vnbench.strategy.search import Search
@@ -59,7 +59,10 @@ def test_any_sequence_of_moves_and_undos_equals_a_fresh_evaluation(graded):
 
 def test_undo_survives_a_log_that_overflows(monkeypatch):
     monkeypatch.setattr(moves, "new_flow", lambda network, log_rows: state.new_flow(network, 1))
+    solves, solve = [], moves.solve
+    monkeypatch.setattr(moves, "solve", lambda *arguments: solves.append(solve(*arguments)))
     assert sum(wander(seed, False, 60) for seed in range(24)) > 0
+    assert len(solves) > 2 * 24, "each walk solves once at its start, and again after each overflow"
 
 
 @pytest.mark.parametrize("graded", [False, True])

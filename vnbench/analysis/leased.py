@@ -8,7 +8,8 @@ import numpy as np
 
 from vnbench.model import Floats, Instance, Scenario, Selection, Stations
 from vnbench.scenario.geometry.projection import DEGREES, convert
-from vnbench.slicing.evaluator import Evaluator, evaluator_for
+from vnbench.slicing.evaluator import evaluator_for
+from vnbench.slicing.protocols import Evaluator
 
 # One station's id and figures, by column name. A figure that it lacks is None.
 StationFigures = dict[str, Any]

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from vnbench.execution.supervisor import Job, Supervisor
 from vnbench.model import Problem
-from vnbench.slicing.evaluator import Evaluator
+from vnbench.slicing.protocols import Evaluator
 from vnbench.strategy.budget import Limits
 from vnbench.strategy.events import Candidate, Event
 from vnbench.strategy.outcome import Ending, Outcome

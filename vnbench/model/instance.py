@@ -31,7 +31,18 @@ class _ReadOnly:
 
 @dataclass(frozen=True, eq=False)
 class Stations(_ReadOnly):
-    """The sites on offer. `x`, `y` and `range` are NaN where link tables replace geometry."""
+    """The sites on offer, as read-only arrays with one element for each.
+
+    `x`, `y` and `range` are NaN where link tables replace geometry.
+
+    Attributes:
+        id: The names.
+        x: Metres east.
+        y: Metres north.
+        cost: The price of a lease, in the scenario's own currency.
+        capacity: In bit/s.
+        range: In metres.
+    """
 
     id: NDArray[np.str_]
     x: Floats
@@ -41,15 +52,28 @@ class Stations(_ReadOnly):
     range: Floats
 
     def __len__(self) -> int:
+        """Return the number of stations."""
         return len(self.id)
 
     def cost_of(self, selection: Selection) -> float:
+        """Return the cost of a selection.
+
+        Args:
+            selection: True for each station that is leased.
+        """
         return math.fsum(self.cost[selection].tolist())
 
 
 @dataclass(frozen=True, eq=False)
 class Field(_ReadOnly):
-    """Demand in bit/s per square pixel. Row 0 is the southernmost, and column 0 the westernmost."""
+    """A provider's demand over the region, on a grid of square pixels.
+
+    Attributes:
+        demand: In bit/s per pixel. Row 0 is the southernmost, and column 0 the westernmost.
+        west: The grid's western edge, in metres.
+        south: Its southern edge.
+        pixel: The side of a pixel, in metres.
+    """
 
     demand: Floats
     west: float
@@ -69,7 +93,13 @@ class Field(_ReadOnly):
 
 @dataclass(frozen=True, eq=False)
 class Provider:
-    """A tenant. All fields of an instance share one grid; a provider without positions has none."""
+    """A tenant of the network, with demand of its own.
+
+    Attributes:
+        name: Its name in the scenario.
+        weight: What its demand counts for in satisfaction. Above 0.
+        field: Where its demand lies, or None if its points have no positions. All fields share one grid.
+    """
 
     name: str
     weight: float
@@ -78,10 +108,14 @@ class Provider:
 
 @dataclass(frozen=True, eq=False)
 class Sample(_ReadOnly):
-    """One draw of demand points, of all providers together.
+    """One draw of demand points, of all providers together, as read-only arrays with one element for each.
 
-    `provider` indexes the instance's providers. `links` is points × stations, and stores only the
-    qualities above 0. `x` and `y` are NaN for points without a position.
+    Attributes:
+        demand: In bit/s.
+        provider: The index of the point's provider.
+        links: Points × stations: each link's quality, from 0 to 1. Only those above 0 are stored.
+        x: Metres east, or NaN for a point without a position.
+        y: Metres north, likewise.
     """
 
     demand: Floats
@@ -99,7 +133,10 @@ class Sample(_ReadOnly):
 
 @dataclass(frozen=True, eq=False)
 class Instance:
-    """`geometric` says that links follow from positions and ranges, and not from a table."""
+    """Stations, providers and samples, without a goal.
+
+    `geometric` says that links follow from positions and ranges, and not from a table.
+    """
 
     stations: Stations
     providers: tuple[Provider, ...]
@@ -113,4 +150,5 @@ class Instance:
 
     @property
     def weights(self) -> Floats:
+        """The providers' weights."""
         return np.array([provider.weight for provider in self.providers], dtype=float)

@@ -14,17 +14,20 @@ class ProblemInstance(Protocol):
     """What a strategy is asked to solve. It is read-only, and holds no test sample."""
 
     @property
-    def goal(self) -> Goal: ...
+    def goal(self) -> Goal:
+        """The question: an α, a target or a budget."""
 
     @property
     def alpha(self) -> float:
         """The price of full satisfaction. NaN under a target or a budget."""
 
     @property
-    def stations(self) -> Stations: ...
+    def stations(self) -> Stations:
+        """The sites on offer."""
 
     @property
-    def providers(self) -> Sequence[Provider]: ...
+    def providers(self) -> Sequence[Provider]:
+        """The tenants."""
 
     @property
     def samples(self) -> Sequence[Sample]:
@@ -39,11 +42,18 @@ class ProblemInstance(Protocol):
         """Whether any link has a quality below 1."""
 
     def objective(self, cost: float, satisfaction: float) -> float:
-        """What `Search.evaluate` gives for a selection with these figures."""
+        """Return what `Search.evaluate` gives for a selection with these figures.
+
+        Args:
+            cost: The selection's cost.
+            satisfaction: The share of the train demand that it serves.
+        """
 
 
 @dataclass(frozen=True, eq=False)
 class Problem:
+    """The `ProblemInstance` that vnbench gives to strategies."""
+
     instance: Instance
     goal: Goal
 

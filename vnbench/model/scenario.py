@@ -2,28 +2,40 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any
 
 from vnbench.model.instance import Instance, Sample, Stations
 
 
 @dataclass(frozen=True, eq=False)
 class Scenario:
+    """A benchmark case, built and ready to run. `load_scenario` makes one.
+
+    Attributes:
+        name: Its name in tables and records.
+        instance: The stations, the providers and the train samples: all that a strategy may see.
+        test: The held-out samples.
+        alpha: Its own α, if it has one.
+        time_limit: Its own time limit for a run, in seconds, if it has one.
+        strategy_options: The options that it sets, by strategy.
+        crs: The projection of `x` and `y`, in a form that pyproj reads. None for plain metres.
+        station_rows: For each station, the cells of its row in the user's file, by heading. Empty for a
+            generated one.
+        notes: What was understood of the files, one sentence each.
+    """
+
     name: str
     instance: Instance
     test: tuple[Sample, ...] = ()
     alpha: float | None = None
     time_limit: float | None = None
-    strategy_options: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
-    # The projection of `x` and `y`, in a form that pyproj reads. None for plain metres.
+    strategy_options: Mapping[str, Mapping[str, object]] = field(default_factory=dict)
     crs: str | None = None
-    # For each station, the cells of its row in the user's file by heading; empty for a generated one.
     station_rows: Sequence[Mapping[str, str]] = ()
-    # What was understood of the files, one sentence each.
     notes: tuple[str, ...] = ()
 
     @property
     def stations(self) -> Stations:
+        """The sites on offer."""
         return self.instance.stations
 
     @property

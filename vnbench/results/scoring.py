@@ -13,7 +13,8 @@ from vnbench.results.bounds import BoundChecker
 from vnbench.results.privacy import anonymous
 from vnbench.results.record import FrontPoint, Run, Score
 from vnbench.results.versions import scoring_version
-from vnbench.slicing.evaluator import Evaluator, evaluator_for
+from vnbench.slicing.evaluator import evaluator_for
+from vnbench.slicing.protocols import Evaluator
 from vnbench.strategy.events import Candidate
 from vnbench.strategy.outcome import Outcome
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from vnbench.slicing.evaluator import Evaluator
+from vnbench.slicing.protocols import Evaluator
 
 
 def satisfaction_ceiling(evaluator: Evaluator) -> float:

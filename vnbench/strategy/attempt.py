@@ -23,7 +23,7 @@ from vnbench.strategy.sharing import OTHER_PROCESS
 from vnbench.strategy.watchdog import Interrupted, Watchdog, wraps_budget_spent
 
 if TYPE_CHECKING:
-    from vnbench.slicing.evaluator import Evaluator
+    from vnbench.slicing.protocols import Evaluator
 
 _CORE = str(Path(__file__).parents[1]) + os.sep
 _LONGEST_MESSAGE = 2000

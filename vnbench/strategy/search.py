@@ -18,7 +18,7 @@ from vnbench.strategy.sharing import Reduced
 from vnbench.strategy.walk import Walk
 
 if TYPE_CHECKING:
-    from vnbench.slicing.evaluator import Cuts, Evaluator
+    from vnbench.slicing.protocols import Cuts, Evaluator
 
 _OneSelection: TypeAlias = "np.ndarray[tuple[int], np.dtype[np.generic]] | Sequence[float | np.bool_]"
 _SelectionRows: TypeAlias = "np.ndarray[tuple[int, int], np.dtype[np.generic]] | Sequence[_OneSelection]"

@@ -16,7 +16,7 @@ from vnbench.strategy.budget import BudgetTracker
 from vnbench.strategy.sharing import Reduced
 
 if TYPE_CHECKING:
-    from vnbench.slicing.evaluator import Evaluator
+    from vnbench.slicing.protocols import Evaluator
 
 # Keeps rounding from rejecting a move that lands exactly on its threshold.
 _MARGIN = 1e-13

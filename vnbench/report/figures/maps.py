@@ -12,7 +12,8 @@ from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from vnbench.model import Instance, Scenario, Selection, Stations
 from vnbench.report.figures.canvas import canvas
-from vnbench.slicing.evaluator import Evaluator, evaluator_for
+from vnbench.slicing.evaluator import evaluator_for
+from vnbench.slicing.protocols import Evaluator
 from vnbench.text import shortened
 
 _KM = 1000

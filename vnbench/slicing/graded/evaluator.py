@@ -7,12 +7,12 @@ from scipy.sparse import csr_array
 
 from vnbench.model import Floats, Instance, Selection
 from vnbench.slicing import shares
-from vnbench.slicing.evaluator import Cuts
 from vnbench.slicing.graded.bounds import read_cuts
 from vnbench.slicing.graded.moves import IncrementalAssignment, as_satisfaction
 from vnbench.slicing.graded.paths import solve
 from vnbench.slicing.graded.state import FLOOR, copy_of, pack
 from vnbench.slicing.lp import SlicingLP
+from vnbench.slicing.protocols import Cuts
 
 # A station leased to less than this counts as not leased. The cuts hold all the same.
 _LEAST_LEVEL = 1e-12

@@ -7,18 +7,19 @@ from scipy.sparse import csr_array
 
 from vnbench.model import Floats, Instance, Selection
 from vnbench.slicing import lp, shares
-from vnbench.slicing.evaluator import Cuts
-from vnbench.slicing.flow import read_cuts, solve
+from vnbench.slicing.binary.flow import read_cuts, solve
+from vnbench.slicing.binary.moves import IncrementalFlow
+from vnbench.slicing.binary.network import Layer, Packed, pack
+from vnbench.slicing.binary.state import new_flow
 from vnbench.slicing.kernels import Integers
-from vnbench.slicing.moves import KeptFlow
-from vnbench.slicing.network import Layer, Packed, pack
-from vnbench.slicing.state import new_flow
+from vnbench.slicing.protocols import Cuts
 
 
 class FlowEvaluator:
-    """With weights w₁ > w₂ > …, a sample's value is Σₖ (wₖ − wₖ₊₁) · (the flow to providers of wₖ or more).
+    """Slices by maximum flows. See `Evaluator` for its methods.
 
-    Each of those flows is a layer of its own, so the kernel knows nothing of weights.
+    With weights w₁ > w₂ > …, a sample's value is Σₖ (wₖ − wₖ₊₁) · (the flow to providers of wₖ or more).
+    Each of those flows is a layer of its own, so the kernels know nothing of weights.
     """
 
     def __init__(self, instance: Instance) -> None:
@@ -42,7 +43,7 @@ class FlowEvaluator:
         self._order = np.argsort(links, kind="stable")
 
     def restart(self) -> None:
-        """Every flow starts from nothing, so there is nothing to forget."""
+        """Do nothing: every flow starts from nothing."""
 
     def warm_up(self) -> None:
         nothing = np.zeros(len(self._order), bool)
@@ -61,13 +62,14 @@ class FlowEvaluator:
 
     def cuts(self, levels: Floats) -> Cuts:
         self._flow.level[:] = levels
-        solve(self._network, self._flow, self._leased(levels > 0), bool(((levels > 0) & (levels < 1)).any()))
+        fractional = bool(((levels > 0) & (levels < 1)).any())
+        solve(self._network, self._flow, self._leased(levels > 0), fractional)
         outside, slopes = np.empty(len(self._worth)), np.empty((len(self._worth), len(levels)))
         read_cuts(self._network, self._flow, np.arange(len(levels)), outside, slopes)
         return Cuts(self._by_sample(outside), self._by_sample(slopes))
 
-    def kept(self, z: Selection) -> KeptFlow:
-        return KeptFlow(self._network, self._worth, self._whole, len(self.offered), self._leased(z))
+    def kept(self, z: Selection) -> IncrementalFlow:
+        return IncrementalFlow(self._network, self._worth, self._whole, len(self.offered), self._leased(z))
 
     def shares(self, z: Selection) -> Floats:
         if len(self.instance.providers) == 1:
@@ -92,6 +94,7 @@ class FlowEvaluator:
         network, unit, _, (position,) = pack(self.instance.stations.capacity, [layer], merge=False)
         flow = new_flow(network)
         solve(network, flow, self._leased(z), False)
+        # Unpack the bit sets: each link in use, where its rate is stored, and its point in the sample.
         entry, bit = np.nonzero(flow.held[:, None] >> np.arange(63) & 1)
         link = network.first_link[entry] + np.bitwise_count(network.reach[entry] & ((1 << bit) - 1))
         point = np.zeros(len(network.demand), np.int64)
@@ -101,6 +104,7 @@ class FlowEvaluator:
 
     @cached_property
     def _unmerged(self) -> Packed:
+        """The network with one layer a sample and every point apart, so that providers can be told apart."""
         layers = [Layer(sample, np.ones(len(sample.demand), bool)) for sample in self.instance.samples]
         return pack(self.instance.stations.capacity, layers, merge=False)
 
@@ -113,10 +117,11 @@ class FlowEvaluator:
         return owners
 
     def _leased(self, z: Selection) -> Integers:
+        """Return the leased stations, in the order in which they choose points."""
         return self._order[z[self._order]]
 
     def _by_sample(self, by_layer: Floats | Integers) -> Floats:
-        """Units served in each layer, as each sample's part of satisfaction."""
+        """Turn the units served in each layer into each sample's part of satisfaction."""
         parts = (by_layer.T * (self._worth / self._whole)).T
         samples = len(self.instance.samples)
         return parts if len(parts) == samples else parts.reshape(samples, -1, *parts.shape[1:]).sum(axis=1)

@@ -24,6 +24,8 @@ POINTS_PER_WORD = 63
 
 
 class Network(NamedTuple):
+    """What does not depend on the selection. Capacities and demands are whole numbers of the unit."""
+
     capacity: Integers  # by station
     first_entry: Indices  # by layer * stations + station
     word: Indices  # by entry
@@ -36,11 +38,15 @@ class Network(NamedTuple):
 
 
 class Layer(NamedTuple):
+    """The points of a sample that take part in one flow."""
+
     sample: Sample
     points: NDArray[np.bool_]
 
 
 class Packed(NamedTuple):
+    """A network, with what relates it to the samples."""
+
     network: Network
     unit: float  # bit/s
     offered: Integers  # by layer, with the demand that no station reaches
@@ -48,7 +54,7 @@ class Packed(NamedTuple):
 
 
 def pack(capacity: Floats, layers: Sequence[Layer], *, merge: bool) -> Packed:
-    """With `merge`, the points of a layer that reach the same stations become one."""
+    """Pack layers into a network. With `merge`, points of a layer that reach the same stations become one."""
     unit = _unit([layer.sample.demand for layer in layers])
     stations = len(capacity)
     parts, positions, offered, first_word = [], [], [], [0]
@@ -81,7 +87,7 @@ def pack(capacity: Floats, layers: Sequence[Layer], *, merge: bool) -> Packed:
 
 
 def _unit(demands: Sequence[Floats]) -> float:
-    """A power-of-two part of the largest demand, so that "room for exactly 20 points" survives rounding."""
+    """Return a power-of-two part of the largest demand, so that room for exactly 20 points stays exact."""
     largest = max(float(demand.max(initial=0)) for demand in demands)
     if largest == 0:
         return 1.0
@@ -90,7 +96,7 @@ def _unit(demands: Sequence[Floats]) -> float:
 
 
 def _arrange(sample: Sample, wanted: NDArray[np.bool_], merge: bool) -> tuple[Integers, csr_array]:
-    """Each point's position in the layer, and the links of the points in that order."""
+    """Return each point's position in the layer, and the links of the points in that order."""
     links = sample.links
     points = np.flatnonzero(wanted & (np.diff(links.indptr) > 0))
     if np.isfinite(sample.x[points]).all():
@@ -100,15 +106,17 @@ def _arrange(sample: Sample, wanted: NDArray[np.bool_], merge: bool) -> tuple[In
     rank = np.arange(len(points))
     if merge:
         groups: dict[bytes, int] = {}
-        spans = zip(links.indptr[points].tolist(), links.indptr[points + 1].tolist(), strict=True)
-        rank[:] = [groups.setdefault(links.indices[start:end].tobytes(), len(groups)) for start, end in spans]
+        starts, ends = links.indptr[points].tolist(), links.indptr[points + 1].tolist()
+        reached = [links.indices[start:end].tobytes() for start, end in zip(starts, ends, strict=True)]
+        rank[:] = [groups.setdefault(stations, len(groups)) for stations in reached]
     position = np.full(len(wanted), -1, np.int64)
     position[points] = rank // POINTS_PER_WORD * 64 + rank % POINTS_PER_WORD
-    return position, links[points[np.unique(rank, return_index=True)[1]]]
+    _, first_of_rank = np.unique(rank, return_index=True)
+    return position, links[points[first_of_rank]]
 
 
 def _by_place(points: Integers, x: Floats, y: Floats) -> Integers:
-    """Orders points by halving their wider extent again and again."""
+    """Order points by halving their wider extent again and again, so that a word's points are close."""
     if len(points) <= POINTS_PER_WORD:
         return points
     along = max(x[points], y[points], key=np.ptp)
@@ -118,6 +126,7 @@ def _by_place(points: Integers, x: Floats, y: Floats) -> Integers:
 
 
 def _entries(links: csr_array) -> tuple[Integers, Integers, Integers]:
+    """Return each entry's station, word and points, sorted by station."""
     by_station = links.tocsc()
     station = np.repeat(np.arange(links.shape[1]), np.diff(by_station.indptr))
     word, bit = np.divmod(by_station.indices.astype(np.int64), POINTS_PER_WORD)

@@ -46,6 +46,21 @@ def number_text(number: float) -> str:
     return repr(number).removesuffix(".0")
 
 
+def percent(share: float, places: int = 1) -> str:
+    """Write a share as a percentage, which reads 100% only if nothing is missing."""
+    if abs(share - 1) < 1e-9:
+        return "100%"
+    points = 100 * share
+    if share < 1:
+        points = min(points, 100 - 10**-places)
+    return f"{points:.{places}f}%"
+
+
+def printable(text: str) -> str:
+    """Replace each character that cannot be printed by a space, so that it cannot act on a terminal."""
+    return "".join(character if character.isprintable() else " " for character in text)
+
+
 def one_line(text: str) -> str:
     """Replace line breaks and other control characters by spaces."""
     return _CONTROL.sub(" ", text).strip()

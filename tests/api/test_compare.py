@@ -1,48 +1,13 @@
-import getpass
 import json
 import shutil
-import socket
 import subprocess
 import sys
-from dataclasses import replace
 from pathlib import Path
 
-import numpy as np
 import pytest
 
 import vnbench
-from reference import lp_satisfaction, random_instance
 from vnbench.execution.strategy_code import code_of
-from vnbench.model import Scenario
-from vnbench.results import privacy
-from vnbench.results.instances import instance_digest
-from vnbench.results.reader import open_results
-
-
-def test_records_hold_the_scores_of_the_plain_lp(lab):
-    instance = random_instance(5, weights=(2.0, 1.0))
-    scenario = Scenario(
-        "two", instance, random_instance(5, samples=6, weights=(2.0, 1.0)).samples[3:], alpha=7
-    )
-    comparison = lab.compare("guess", scenario=scenario)
-    assert [run.seed for run in comparison] == [0, 1]
-    for run in comparison:
-        z = np.isin(instance.stations.id, run.selected)
-        assert run.cost == pytest.approx(instance.stations.cost[z].sum())
-        for score, samples in ((run.train, instance), (run.test, scenario.held_out)):
-            assert score.satisfaction == pytest.approx(lp_satisfaction(samples, z), abs=1e-9)
-            assert score.objective == pytest.approx(run.cost - 7 * score.satisfaction)
-            assert score.loss == pytest.approx(score.objective + 7)
-            assert list(score.providers) == ["p0", "p1"]
-    assert lab.records() == comparison.to_dict()["runs"]
-
-
-def test_the_standard_error_is_that_of_the_samples_mean(lab):
-    scenario = vnbench.load_scenario("tiny.toml")
-    z = np.arange(6) < 3
-    each = [lp_satisfaction(replace(scenario.instance, samples=(sample,)), z) for sample in scenario.test]
-    assert np.std(each) > 0
-    assert vnbench.evaluate(scenario, z).test.standard_error == pytest.approx(np.std(each, ddof=1) / 2)
 
 
 def test_answers_do_not_depend_on_jobs_or_on_what_ran_before(lab):
@@ -64,68 +29,6 @@ def test_a_strategy_that_ignores_alpha_runs_once_and_is_scored_at_each(lab):
     assert len({(run.execution, run.seconds) for run in runs}) == 1
     assert [run.train.objective for run in runs] == [2 - a * runs[0].train.satisfaction for a in (1, 5, 20)]
     assert [run.bound for run in runs] == [None, -50, None]
-
-
-def test_leasing_nothing_is_proved_optimal_at_a_low_alpha(lab):
-    (run,) = lab.compare("exhaustive", alpha=0.5, max_evals=1)
-    assert (run.status, run.selected, run.cost, run.bound) == ("optimal", [], 0, 0)
-    assert [point["cost"] for point in run.front] == [0, 1, 2]
-
-
-def test_a_later_run_refutes_a_false_bound(lab, caplog):
-    claim = vnbench.evaluate("tiny.toml", [True] * 6).train.objective
-    liar = f"first[count=6,bound={claim}]"
-    assert lab.compare(liar)[0].status == "optimal"
-    lab.compare("exhaustive")
-    results = open_results("out")
-    run = results.runs[0]
-    assert (run.status, run.bound, run.claimed_bound) == ("finished", None, claim)
-    assert len(results.trace(run).bounds) == 0
-    assert "claimed a false bound" in caplog.text
-
-
-def test_the_trace_ends_at_the_answer(lab):
-    comparison = lab.compare("exhaustive")
-    run, trace = comparison[0], comparison.results.trace(comparison[0])
-    assert trace.answers[-1, 2:] == pytest.approx([run.cost, run.train.satisfaction])
-    assert (np.diff(trace.answers[:, 2] - 10 * trace.answers[:, 3]) < 0).all()
-    assert trace.bounds[-1, 1] == pytest.approx(run.train.objective)
-
-
-def test_a_folder_names_no_path_user_or_host_and_can_be_moved(lab, tmp_path):
-    made = lab.compare(
-        f"faulty,guess[log={tmp_path / 'calls'}]",
-        scenario=tmp_path / "tiny.toml",
-        plugins=tmp_path / "probes.py",
-        out=tmp_path / "out",
-        jobs=1,
-    )
-    stored = "".join(path.read_text() for path in Path("out").glob("*.json*"))
-    for secret in (str(tmp_path.parent), sys.prefix, f'"{socket.gethostname()}"'):
-        assert secret not in stored
-    assert made[0].message == "RuntimeError: no [bold]luck[/] in …/probes.py"
-    shutil.move("out", "moved")
-    results = open_results("moved")
-    assert results.runs == made.runs
-    assert instance_digest(results.scenario(made[0].instance)) == instance_digest(
-        vnbench.load_scenario("tiny.toml")
-    )
-    (environment,) = results.environments.values()
-    assert (environment["plugin"], environment["packages"]["numpy"]) == ("probes.py", np.__version__)
-
-
-def test_what_a_strategy_writes_loses_names_and_paths_but_not_its_sense(monkeypatch):
-    monkeypatch.setattr(socket, "gethostname", lambda: "kestrel.example")
-    monkeypatch.setattr(getpass, "getuser", lambda: "ada")
-    privacy._names.cache_clear()
-    notes = {
-        "who": ["ada@kestrel", "adaptive"],
-        "file": "no '/home/ada/my data/a.csv'",
-        "rate": "3 bit/s, 1/2/3",
-    }
-    cleaned = privacy.anonymous(notes)
-    privacy._names.cache_clear()
-    assert cleaned == {"who": ["<user>@<host>", "adaptive"], "file": "no '…/a.csv'", "rate": "3 bit/s, 1/2/3"}
 
 
 SCRIPT = """

@@ -1,3 +1,5 @@
+"""What `vnbench strategies` shows, and that the manual agrees with it."""
+
 import re
 import subprocess
 import sys

@@ -1,3 +1,5 @@
+"""`plugin check` passes sound strategies, and fails each fault on its own line."""
+
 import subprocess
 import sys
 from pathlib import Path

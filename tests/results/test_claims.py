@@ -57,6 +57,18 @@ def test_a_tampered_evaluator_changes_no_recorded_figure_and_refutes_no_bound(la
     assert exhaustive.status == "optimal"
 
 
+def test_a_later_run_refutes_a_false_bound(lab, caplog):
+    claim = vnbench.evaluate("tiny.toml", [True] * 6).train.objective
+    liar = f"first[count=6,bound={claim}]"
+    assert lab.compare(liar)[0].status == "optimal"
+    lab.compare("exhaustive")
+    results = open_results("out")
+    run = results.runs[0]
+    assert (run.status, run.bound, run.claimed_bound) == ("finished", None, claim)
+    assert len(results.trace(run).bounds) == 0
+    assert "claimed a false bound" in caplog.text
+
+
 def test_a_selection_that_was_only_evaluated_refutes_a_bound(lab):
     (run,) = lab.compare(Forgetful)
     assert (run.status, run.bound) == ("finished", None)

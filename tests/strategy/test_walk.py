@@ -1,3 +1,5 @@
+"""A walk's moves, undos and gains, against fresh evaluations."""
+
 import math
 
 import numpy as np

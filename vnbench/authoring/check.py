@@ -13,6 +13,7 @@ from vnbench.execution.supervisor import Supervisor
 from vnbench.hooks import Plugins
 from vnbench.model import Goal, Instance
 from vnbench.strategy.specs import StrategySpec, parse_strategies
+from vnbench.text import counted
 
 SMALL = specimen(1)
 WEIGHTED = specimen(2, weights=(1.0, 2.5))
@@ -86,7 +87,7 @@ def _check_valid_answers(trials: Trials) -> str:
         count = _count_answers(trials, SMALL, _easy_goals(trials, SMALL))
     except Inconclusive as reason:
         raise Failed(f"even on a plain instance, {reason}") from None
-    return f"under {count} goal{'s' * (count > 1)}"
+    return f"under {counted(count, 'goal')}"
 
 
 def _agree(trials: Trials, first: Trial, second: Trial) -> bool:

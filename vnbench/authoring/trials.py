@@ -13,6 +13,7 @@ from vnbench.strategy.budget import Limits
 from vnbench.strategy.outcome import Ending, Outcome
 from vnbench.strategy.protocol import Declarations
 from vnbench.strategy.specs import StrategySpec
+from vnbench.text import counted
 
 EVALUATIONS = 120
 SHORT_SECONDS = 0.5
@@ -40,8 +41,7 @@ class Trial:
     ending: Ending
 
     def __str__(self) -> str:
-        stations = len(self.problem.stations)
-        return f"with {stations} station{'s' * (stations > 1)} and {self.problem.goal}"
+        return f"with {counted(len(self.problem.stations), 'station')} and {self.problem.goal}"
 
     @property
     def out_of_time(self) -> bool:

@@ -8,6 +8,7 @@ from dataclasses import replace
 
 from vnbench.model.goal import OPTIMAL_GAP, Goal
 from vnbench.results.record import Run, Status
+from vnbench.text import counted
 
 log = logging.getLogger("vnbench")
 
@@ -44,7 +45,7 @@ class BoundChecker:
                 "%s claimed a false bound on %s in %s: a selection scores below it. The bound is dropped.",
                 label,
                 scenario,
-                "1 run" if count == 1 else f"{count} runs",
+                counted(count, "run"),
             )
 
     def _standing_bound(self, run: Run) -> float | None:

@@ -9,6 +9,7 @@ from vnbench.results.display import Summary
 from vnbench.results.folder import FORMAT
 from vnbench.results.reader import Results
 from vnbench.results.record import Run
+from vnbench.text import counted
 
 _MOST_CONTESTS_SHOWN = 10
 
@@ -70,6 +71,5 @@ class Comparison(Sequence[Run]):
             notes.append(f"The first {_MOST_CONTESTS_SHOWN} of {len(tables):,} contests. The report has all.")
         if self.results.version_warning:
             notes.append(self.results.version_warning)
-        runs = "1 run" if len(self) == 1 else f"{len(self):,} runs"
-        heading = Summary(f"Comparison of {runs} in {self.folder}", notes=notes)
+        heading = Summary(f"Comparison of {counted(len(self), 'run')} in {self.folder}", notes=notes)
         return [heading, *tables[:_MOST_CONTESTS_SHOWN]]

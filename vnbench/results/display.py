@@ -4,6 +4,8 @@ import html
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from vnbench.text import counted, percent, printable
+
 _MOST_STATIONS_SHOWN = 12
 _LONGEST_LINE = 300
 
@@ -41,22 +43,17 @@ def plain(text: str) -> str:
     """Return text as one line of bounded length, without control characters."""
     if len(text) > _LONGEST_LINE:
         text = text[:_LONGEST_LINE] + "…"
-    return "".join(character if character.isprintable() else " " for character in text)
+    return printable(text)
 
 
-def percent(share: float, places: int = 2) -> str:
-    """Return a share as a percentage. One that is short of 1 is never rounded up to 100%."""
-    if abs(share - 1) < 1e-9:
-        return "100%"
-    figure = 100 * share
-    if share < 1:
-        figure = min(figure, 100 - 10**-places)
-    return f"{figure:.{places}f}%"
+def fine_percent(share: float) -> str:
+    """Return a share as a percentage with two decimals."""
+    return percent(share, places=2)
 
 
 def lease(selected: Sequence[str], cost: float) -> str:
     """Return a selection in words, such as "2 stations (s1, s7), cost 2"."""
-    count = "1 station" if len(selected) == 1 else f"{len(selected):,} stations"
+    count = counted(len(selected), "station")
     names = list(selected[:_MOST_STATIONS_SHOWN])
     if len(selected) > len(names):
         names.append("…")

@@ -40,7 +40,7 @@ def anonymous(value: Any) -> Any:
         return [anonymous(member) for member in value]
     if isinstance(value, str):
         value = without_paths(value)
-        for pattern, stand_in in _names():
+        for pattern, stand_in in _name_patterns(socket.gethostname()):
             value = pattern.sub(stand_in, value)
     return value
 
@@ -62,9 +62,8 @@ def shown_path(path: str | Path) -> str:
 
 
 @functools.cache
-def _names() -> list[tuple[re.Pattern[str], str]]:
+def _name_patterns(host: str) -> list[tuple[re.Pattern[str], str]]:
     """Return patterns for the names of this host and user, each with the word that replaces it."""
-    host = socket.gethostname()
     names = {host: "<host>", host.partition(".")[0]: "<host>"}
     with contextlib.suppress(OSError, KeyError):
         names[getpass.getuser()] = "<user>"

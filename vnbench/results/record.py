@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, fields
 from typing import Any, Literal, TypedDict
 
 from vnbench.model import Goal
-from vnbench.results.display import Summary, lease, percent, plain
+from vnbench.results.display import Summary, fine_percent, lease, plain
 from vnbench.strategy.outcome import Ended
 
 Status = Literal["optimal", "finished", "budget", "killed", "error", "unsupported"]
@@ -199,21 +199,23 @@ class Run:
 
 def satisfaction_in_words(train: Score, test: Score | None) -> str:
     """Return a phrase such as "satisfaction 97.10% on train, 95.32% on test"."""
-    words = f"satisfaction {percent(train.satisfaction)} on train"
+    words = f"satisfaction {fine_percent(train.satisfaction)} on train"
     if test:
-        words += f", {percent(test.satisfaction)} on test"
+        words += f", {fine_percent(test.satisfaction)} on test"
     return words
 
 
 def score_rows(train: Score, test: Score | None, *, with_loss: bool) -> list[list[str]]:
     """Return a selection's figures as the rows of a `Summary`, with a column for each set of samples."""
     scores = {"train": train, "test": test} if test else {"train": train}
-    rows = [["", *scores], ["satisfaction", *(percent(score.satisfaction) for score in scores.values())]]
+    rows = [["", *scores], ["satisfaction", *(fine_percent(score.satisfaction) for score in scores.values())]]
     if with_loss:
         rows.append(["loss", *(f"{score.loss:.6g}" for score in scores.values())])
     if len(train.providers) > 1:
         for name in train.providers:
-            rows.append([f"share of {name}", *(percent(score.providers[name]) for score in scores.values())])
+            rows.append(
+                [f"share of {name}", *(fine_percent(score.providers[name]) for score in scores.values())]
+            )
     return rows
 
 

@@ -14,11 +14,12 @@ import numpy as np
 
 from vnbench.errors import Unsupported
 from vnbench.model import Problem, Selection
+from vnbench.strategy.arrays import as_selection
 from vnbench.strategy.budget import BudgetTracker, Limits
 from vnbench.strategy.events import Candidate, Event
 from vnbench.strategy.outcome import Ending
 from vnbench.strategy.protocol import Declarations, SelectionStrategy
-from vnbench.strategy.search import Search, as_selection
+from vnbench.strategy.search import Search
 from vnbench.strategy.sharing import OTHER_PROCESS
 from vnbench.strategy.watchdog import Interrupted, Watchdog, wraps_budget_spent
 

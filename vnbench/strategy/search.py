@@ -5,13 +5,13 @@ from __future__ import annotations
 import json
 import math
 import operator
-from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING, Self, TypeAlias, overload
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Self, overload
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from vnbench.model import Floats, Selection
+from vnbench.strategy.arrays import Matrix, SupportsArray, Vector, VectorLike, as_selection
 from vnbench.strategy.budget import BudgetTracker
 from vnbench.strategy.events import Candidate
 from vnbench.strategy.sharing import Reduced
@@ -20,25 +20,9 @@ from vnbench.strategy.walk import Walk
 if TYPE_CHECKING:
     from vnbench.slicing.protocols import Cuts, Evaluator
 
-_OneSelection: TypeAlias = "np.ndarray[tuple[int], np.dtype[np.generic]] | Sequence[float | np.bool_]"
-_SelectionRows: TypeAlias = "np.ndarray[tuple[int, int], np.dtype[np.generic]] | Sequence[_OneSelection]"
 
 # A solver's fractional answer may lie this far outside [0, 1].
 _LEVEL_TOLERANCE = 1e-5
-
-
-def as_selection(z: object, stations: int, *, or_rows: bool = False) -> Selection:
-    """Return `z` as a boolean array, or raise ValueError. With `or_rows`, it may hold a selection a row."""
-    array = np.asarray(z)
-    most_dimensions = 2 if or_rows else 1
-    if array.shape[-1:] != (stations,) or array.ndim > most_dimensions:
-        got = f"shape {array.shape}" if array.ndim else f"{z!r:.60}"
-        raise ValueError(f"a selection has one true or false per station, shape ({stations},); got {got}")
-    if array.dtype == np.bool_:
-        return array
-    if array.dtype.kind not in "iuf" or not ((array == 0) | (array == 1)).all():
-        raise ValueError("a selection holds only true and false, or 0 and 1")
-    return array.astype(bool)
 
 
 class Search:
@@ -82,19 +66,20 @@ class Search:
         return self._tracker.evaluations_left
 
     @overload
-    def evaluate(self, z: _OneSelection) -> float: ...
+    def evaluate(self, z: Vector) -> float: ...
     @overload
-    def evaluate(self, z: _SelectionRows) -> Floats: ...
+    def evaluate(self, z: Matrix) -> Floats: ...
     @overload
-    def evaluate(self, z: ArrayLike) -> float | Floats: ...
-    def evaluate(self, z: _OneSelection | _SelectionRows | ArrayLike) -> float | Floats:
+    def evaluate(self, z: SupportsArray) -> float | Floats: ...
+    def evaluate(self, z: VectorLike | Matrix) -> float | Floats:
         """Return the train objective, which is to be minimised. Each selection counts as one evaluation.
 
         Args:
             z: A selection, or a 2-D array with one in each row.
 
         Returns:
-            A number for a selection, and an array for rows.
+            A number for a selection, and an array for rows. A type checker takes an array of unknown shape
+                for one selection: pass `list(rows)` to have the result typed as an array.
 
         Raises:
             BudgetSpent: The time or the evaluations are gone. The rows before that still count.
@@ -103,12 +88,12 @@ class Search:
         return self._each(z, lambda row: self._score(row)[0])
 
     @overload
-    def satisfaction(self, z: _OneSelection) -> float: ...
+    def satisfaction(self, z: Vector) -> float: ...
     @overload
-    def satisfaction(self, z: _SelectionRows) -> Floats: ...
+    def satisfaction(self, z: Matrix) -> Floats: ...
     @overload
-    def satisfaction(self, z: ArrayLike) -> float | Floats: ...
-    def satisfaction(self, z: _OneSelection | _SelectionRows | ArrayLike) -> float | Floats:
+    def satisfaction(self, z: SupportsArray) -> float | Floats: ...
+    def satisfaction(self, z: VectorLike | Matrix) -> float | Floats:
         """Return the share of the train demand that is served. Each selection counts as one evaluation.
 
         Args:
@@ -123,7 +108,7 @@ class Search:
         """
         return self._each(z, lambda row: self._score(row)[1])
 
-    def walk(self, z: ArrayLike) -> Walk:
+    def walk(self, z: VectorLike) -> Walk:
         """Start a walk, whose moves are much cheaper than `evaluate`. Counts as one evaluation.
 
         Args:
@@ -141,7 +126,7 @@ class Search:
             self._tracker.count()
             return Walk(self._tracker, self._evaluator, selection)
 
-    def cuts(self, z: ArrayLike) -> Cuts:
+    def cuts(self, z: VectorLike) -> Cuts:
         """Return linear upper bounds on each sample's part of satisfaction. Counts as one evaluation.
 
         Args:
@@ -179,7 +164,7 @@ class Search:
         with self._guard.lock:
             self._tracker.count(int(n))
 
-    def offer(self, z: ArrayLike) -> None:
+    def offer(self, z: VectorLike) -> None:
         """Give the answer so far. The last one made in time stands, unless `select` returns another.
 
         Args:
@@ -192,7 +177,7 @@ class Search:
         with self._guard.lock:
             self._tracker.offer(candidate)
 
-    def offer_front(self, zs: ArrayLike) -> None:
+    def offer_front(self, zs: VectorLike | Matrix) -> None:
         """Give trade-offs between cost and satisfaction, in place of any given before.
 
         Args:

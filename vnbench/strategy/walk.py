@@ -8,10 +8,10 @@ from collections.abc import Iterable
 from typing import TYPE_CHECKING, NamedTuple, SupportsIndex
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from vnbench.errors import BudgetSpent
 from vnbench.model import Floats, Selection
+from vnbench.strategy.arrays import VectorLike
 from vnbench.strategy.budget import BudgetTracker
 from vnbench.strategy.sharing import Reduced
 
@@ -142,7 +142,7 @@ class Walk:
                 self._slicing.undo(earlier.selection)
             self._at = earlier
 
-    def gains(self, stations: ArrayLike) -> Floats:
+    def gains(self, stations: SupportsIndex | VectorLike) -> Floats:
         """Bound the satisfaction that adding each station would bring. Counts as one evaluation.
 
         Args:

@@ -5,6 +5,8 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
+from vnbench.text import printable
+
 
 def plain_console() -> Console:
     """Return a console that takes users' names as plain text."""
@@ -13,7 +15,7 @@ def plain_console() -> Console:
 
 def plain(text: str, style: str = "") -> Text:
     """Blank out the control characters in a name or a message, which must not reach the terminal."""
-    return Text("".join(character if character.isprintable() else " " for character in text), style)
+    return Text(printable(text), style)
 
 
 def new_table(first: str, *others: str) -> Table:
@@ -23,16 +25,6 @@ def new_table(first: str, *others: str) -> Table:
     for heading in others:
         table.add_column(heading, justify="right", no_wrap=True, overflow="fold")
     return table
-
-
-def percent(share: float, places: int = 1) -> str:
-    """Write a share as a percentage, which reads 100% only if nothing is missing."""
-    if abs(share - 1) < 1e-9:
-        return "100%"
-    points = 100 * share
-    if share < 1:
-        points = min(points, 100 - 10**-places)
-    return f"{points:.{places}f}%"
 
 
 def duration(seconds: float) -> str:

@@ -6,7 +6,7 @@ from vnbench.analysis.standings import Contest, Standing, contests
 from vnbench.analysis.statistics import SampleStats
 from vnbench.report.terminal.results import heading
 from vnbench.report.wording import tally
-from vnbench.results.display import Summary, percent
+from vnbench.results.display import Summary, fine_percent
 from vnbench.results.record import Run
 
 
@@ -33,13 +33,13 @@ def _row(standing: Standing, contest: Contest) -> dict[str, str]:
         "strategy": standing.label,
         "rank": str(standing.rank),
         "cost": _mean(standing.cost, "{:.6g}".format),
-        "train": _mean(standing.train, percent),
+        "train": _mean(standing.train, fine_percent),
     }
     if contest.held_out:
-        row["test"] = _mean(standing.test, percent)
+        row["test"] = _mean(standing.test, fine_percent)
     if contest.measure == "loss":
         row["loss"] = _mean(standing.value, "{:.6g}".format)
-    row["gap"] = _mean(standing.gap, percent)
+    row["gap"] = _mean(standing.gap, fine_percent)
     row["seconds"] = _mean(standing.seconds, "{:.2f}".format)
     row["status"] = tally(standing.statuses)
     return row

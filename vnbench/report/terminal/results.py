@@ -8,9 +8,9 @@ from rich.text import Text
 
 from vnbench.analysis.standings import Contest, Split, Standing, contests
 from vnbench.analysis.statistics import SampleStats
-from vnbench.report.terminal.console import duration, limits, new_table, percent, plain
+from vnbench.report.terminal.console import duration, limits, new_table, plain
 from vnbench.results.record import Run
-from vnbench.text import number_text
+from vnbench.text import number_text, percent
 
 _STATUS_STYLES = {"optimal": "green", "killed": "red", "error": "red", "unsupported": "yellow"}
 _MESSAGES_A_STRATEGY = 3

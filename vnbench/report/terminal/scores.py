@@ -2,8 +2,9 @@
 
 from rich.console import Console
 
-from vnbench.report.terminal.console import duration, new_table, percent, plain
+from vnbench.report.terminal.console import duration, new_table, plain
 from vnbench.results.record import Run, Score
+from vnbench.text import percent
 
 
 def print_scores(scores: dict[str, Score], priced: bool, console: Console) -> None:

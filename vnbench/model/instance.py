@@ -15,6 +15,10 @@ if TYPE_CHECKING:
 Floats = NDArray[np.float64]
 Selection = NDArray[np.bool_]
 
+# Under interference, a station is heard from -20 dB up, and a link needs -10 dB. Both allow for rounding.
+LEAST_HEARD_SNR = 0.01 * (1 - 1e-12)
+LEAST_SINR = 0.1 * (1 - 1e-12)
+
 
 class _ReadOnly:
     """Locks a dataclass's arrays, so that one run cannot change what the next one sees."""
@@ -116,6 +120,9 @@ class Sample(_ReadOnly):
         links: Points × stations: each link's quality, from 0 to 1. Only those above 0 are stored.
         x: Metres east, or NaN for a point without a position.
         y: Metres north, likewise.
+        snr: Under interference, points × stations: the signal-to-noise ratio, not in dB, of each pair at
+            -20 dB or more, within range or not. `links` then holds the qualities without interference,
+            which are upper bounds. Without interference it is None.
     """
 
     demand: Floats
@@ -123,12 +130,31 @@ class Sample(_ReadOnly):
     links: csr_array
     x: Floats
     y: Floats
+    snr: csr_array | None = None
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        self.links.sum_duplicates()
-        for array in (self.links.data, self.links.indices, self.links.indptr):
-            array.flags.writeable = False
+        for matrix in (self.links, self.snr):
+            if matrix is not None:
+                matrix.sum_duplicates()
+                for array in (matrix.data, matrix.indices, matrix.indptr):
+                    array.flags.writeable = False
+
+
+@dataclass(frozen=True, eq=False)
+class Interference(_ReadOnly):
+    """How leased stations disturb each other's links. Every sample then has `snr`.
+
+    Attributes:
+        activity: The share of the time that a leased station transmits.
+        channel: For each station, a number that it shares with those that it disturbs.
+        full_rate_snr: The ratio from which quality is 1. Below it, quality is in proportion to
+            log(1 + ratio), as the Shannon rate is.
+    """
+
+    activity: float
+    channel: NDArray[np.int64]
+    full_rate_snr: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -142,11 +168,17 @@ class Instance:
     providers: tuple[Provider, ...]
     samples: tuple[Sample, ...]
     geometric: bool = True
+    interference: Interference | None = None
+
+    @property
+    def monotone(self) -> bool:
+        """Whether leasing one more station never lowers satisfaction."""
+        return self.interference is None
 
     @property
     def graded(self) -> bool:
-        """Whether any link has a quality below 1."""
-        return any((sample.links.data < 1).any() for sample in self.samples)
+        """Whether any link can have a quality below 1."""
+        return not self.monotone or any((sample.links.data < 1).any() for sample in self.samples)
 
     @property
     def weights(self) -> Floats:

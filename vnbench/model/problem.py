@@ -39,7 +39,11 @@ class ProblemInstance(Protocol):
 
     @property
     def graded(self) -> bool:
-        """Whether any link has a quality below 1."""
+        """Whether any link can have a quality below 1."""
+
+    @property
+    def monotone(self) -> bool:
+        """False under interference: leasing one more station may then lower satisfaction."""
 
     def objective(self, cost: float, satisfaction: float) -> float:
         """Return what `Search.evaluate` gives for a selection with these figures.
@@ -80,6 +84,10 @@ class Problem:
     @cached_property
     def graded(self) -> bool:
         return self.instance.graded
+
+    @property
+    def monotone(self) -> bool:
+        return self.instance.monotone
 
     @cached_property
     def total_cost(self) -> float:

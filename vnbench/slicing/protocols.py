@@ -71,8 +71,14 @@ class Evaluator(Protocol):
     def slices(self, z: Selection, sample: int) -> csr_array:
         """Return an optimal slicing: the rate δ that each station gives each point, points × stations."""
 
+    def qualities(self, z: Selection, sample: int) -> csr_array:
+        """Return the qualities of the leased links, points × stations, with any interference."""
+
     def cuts(self, levels: Floats) -> Cuts:
-        """Return the cuts that are strongest where each station is leased to a level from 0 to 1."""
+        """Return the cuts that are strongest where each station is leased to a level from 0 to 1.
+
+        Under interference they are those of the instance without it: true, but not tight.
+        """
 
     def kept(self, z: Selection) -> IncrementalSlicing:
         """Return the slicing of a selection, for moves to change. It shares nothing with later calls."""

@@ -102,6 +102,11 @@ class FlowEvaluator:
         places = point[64 * network.word[entry] + bit], network.station[entry]
         return csr_array((flow.rate[link] * unit, places), shape=drawn.links.shape)
 
+    def qualities(self, z: Selection, sample: int) -> csr_array:
+        qualities = csr_array(self.instance.samples[sample].links * z)
+        qualities.eliminate_zeros()
+        return qualities
+
     @cached_property
     def _unmerged(self) -> Packed:
         """The network with one layer a sample and every point apart, so that providers can be told apart."""

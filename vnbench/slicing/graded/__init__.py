@@ -9,5 +9,6 @@ the point's weight. By LP duality a slicing is optimal when
 
 `state` holds the arrays, and `steps` the changes that keep the first condition true. `auction` and then
 `paths` restore the second, over the station graph of `hops`. `bounds` turns prices into upper bounds, and
-`moves` repairs a slicing after a move. `evaluator` is what the rest of vnbench uses.
+`moves` repairs a slicing after a move. `interference` makes the spends depend on the selection.
+`evaluator` is what the rest of vnbench uses.
 """

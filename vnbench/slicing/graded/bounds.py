@@ -9,8 +9,9 @@ if c is what the point pays there.
 """
 
 from vnbench.model import Floats
+from vnbench.slicing.graded.interference import Interferers, preview_spends
 from vnbench.slicing.graded.state import FLOOR, Record, Records, Slicing
-from vnbench.slicing.graded.steps import links_of, rows_of, slots_of
+from vnbench.slicing.graded.steps import links_of, rows_of, served_in, slots_of
 from vnbench.slicing.kernels import Integers, inlined, inner, outer, span
 
 
@@ -103,13 +104,32 @@ def most_change(slicing: Slicing, sample: int, changed: Integers, added: int) ->
     return change
 
 
+@inlined
+def dual_value(slicing: Slicing, sample: int) -> float:
+    """Return the bound that the prices give while every point is on its cheapest options, balanced or not."""
+    value = served_in(slicing, sample)
+    for index in rows_of(slicing.stations, sample):
+        row = slicing.rows[index]
+        value += row.price * (row.capacity - row.load)
+    return value
+
+
 @outer
-def read_gains(slicing: Slicing, stations: Integers, room: Floats, gains: Floats) -> None:
-    """Add to `gains` the most that each station could bring, given the most `room` in each sample."""
+def read_gains(
+    slicing: Slicing, interferers: Interferers | None, stations: Integers, room: Floats, gains: Floats
+) -> None:
+    """Add to `gains` the most that each station could bring, given the most `room` in each sample.
+
+    The bound ignores the station's interference with others, which can only lower its gain.
+    """
     for sample in range(len(room)):
         for place in range(len(stations)):
-            gain, _ = best_offer(slicing, slicing.rows[sample * slicing.stations + stations[place]])
-            gains[place] += min(gain, room[sample])
+            row = slicing.rows[sample * slicing.stations + stations[place]]
+            if row.level > 0:
+                continue
+            if interferers is not None:
+                preview_spends(slicing, interferers, row)
+            gains[place] += min(best_offer(slicing, row)[0], room[sample])
 
 
 @outer

@@ -136,11 +136,11 @@ def usable_links(sample: Sample, capacity: Floats) -> coo_array:
 
 def copy_of(slicing: Slicing) -> Slicing:
     """Return a slicing that shares no array with this one."""
-    return Slicing(slicing.stations, *(_copy(array) for array in slicing[1:]))
+    return Slicing(slicing.stations, *(copy_records(array) for array in slicing[1:]))
 
 
-def _copy(array: Records) -> Records:
-    # As bytes, records are copied many times faster than field by field.
+def copy_records(array: Records) -> Records:
+    """Copy an array as bytes, which for records is many times faster than field by field."""
     return array.view(np.uint8).copy().view(array.dtype)
 
 

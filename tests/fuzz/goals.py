@@ -61,9 +61,21 @@ VALUES = {
 
 
 def draw_goals(rng, oracle):
-    """Return a goal of each kind, and a second target, since solvers fail most often on those."""
+    """Return a goal of each kind, and more targets, since solvers fail most often on those."""
     goals = []
     for kind in ("alpha", "target", "target", "budget"):
         value = max(0.0, float(pick(rng, VALUES[kind])(rng, oracle)))
         goals.append(Goal(kind, min(1.0, value) if kind == "target" else value))
+    if oracle.can_enumerate:
+        goals.append(_just_past_an_optimum(rng, oracle))
     return goals
+
+
+def _just_past_an_optimum(rng, oracle):
+    """Return a goal that an optimal selection just misses, so that a solver is drawn to that one first."""
+    ceiling = _ceiling(oracle)
+    selection = oracle.optimum(Goal("target", ceiling * rng.uniform(0.3, 1)))
+    margin = pick(rng, [_hair(rng), _second_edge(rng), 10 ** rng.uniform(-4, -2)])
+    if rng.random() < 0.25:
+        return Goal("budget", oracle.cost(selection) * (1 - margin))
+    return Goal("target", min(ceiling, oracle.satisfaction(selection) + margin * ceiling))

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -30,7 +31,7 @@ class _ReadOnly:
 
     def __reduce__(self: Any) -> tuple[Any, ...]:
         # Unpickling goes through the constructor, which locks the arrays again.
-        return type(self), tuple(getattr(self, field.name) for field in fields(self))
+        return type(self), tuple(getattr(self, each.name) for each in fields(self))
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,6 +47,8 @@ class Stations(_ReadOnly):
         cost: The price of a lease, in the scenario's own currency.
         capacity: In bit/s.
         range: In metres.
+        required: True for a station that is in every selection. vnbench adds it to whatever a strategy
+            evaluates, walks, offers or returns.
     """
 
     id: NDArray[np.str_]
@@ -54,18 +57,32 @@ class Stations(_ReadOnly):
     cost: Floats
     capacity: Floats
     range: Floats
+    required: Selection = field(default_factory=lambda: np.zeros(0, bool))
+
+    def __post_init__(self) -> None:
+        if not self.required.any():
+            object.__setattr__(self, "required", np.zeros(len(self.id), bool))
+        super().__post_init__()
 
     def __len__(self) -> int:
         """Return the number of stations."""
         return len(self.id)
 
     def cost_of(self, selection: Selection) -> float:
-        """Return the cost of a selection.
+        """Return the cost of a selection, with that of the required stations.
 
         Args:
             selection: True for each station that is leased.
         """
+        if self._any_required:
+            leased = self.required.copy()
+            leased[selection] = True
+            selection = leased
         return math.fsum(self.cost[selection].tolist())
+
+    @cached_property
+    def _any_required(self) -> bool:
+        return bool(self.required.any())
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,0 +1,88 @@
+"""Stations that must be leased, and stations that may not be."""
+
+from collections.abc import Iterable
+from dataclasses import fields, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vnbench.errors import InputError, suggest
+from vnbench.model.goal import Goal
+from vnbench.model.instance import Sample, Selection, Stations
+from vnbench.model.scenario import Scenario
+from vnbench.text import counted
+
+
+def constrained(scenario: Scenario, require: Iterable[str] = (), forbid: Iterable[str] = ()) -> Scenario:
+    """Return the scenario with more stations required, and with the forbidden ones off the offer.
+
+    Raises:
+        InputError: An id is unknown, a station is both required and forbidden, or no station is left.
+    """
+    stations = scenario.stations
+    required = stations.required | _named(stations, require, "require")
+    forbidden = _named(stations, forbid, "forbid")
+    both = np.flatnonzero(required & forbidden)
+    if len(both) > 0:
+        by = " by the scenario" if stations.required[both[0]] else ""
+        raise InputError(
+            f"station '{stations.id[both[0]]}' is required{by}, and also forbidden. Keep one of the two."
+        )
+    if forbidden.all():
+        raise InputError(f"every station of {scenario.name} is forbidden. Leave at least one on offer.")
+    if (required != stations.required).any():
+        instance = replace(scenario.instance, stations=replace(stations, required=required))
+        scenario = replace(scenario, instance=instance)
+    if forbidden.any():
+        scenario = _offering_only(scenario, np.flatnonzero(~forbidden))
+    return scenario
+
+
+def check_budget(scenario: Scenario, goal: Goal) -> None:
+    """Raise InputError if the required stations alone exceed the goal's budget."""
+    required = scenario.stations.required
+    cost = scenario.stations.cost_of(required)
+    if not goal.feasible(cost, satisfaction=1.0):
+        raise InputError(
+            f"the {goal} is below {cost:.10g}, the cost of "
+            f"{counted(int(required.sum()), 'required station')} in {scenario.name}. "
+            "A budget includes that cost: raise it, or require fewer stations."
+        )
+
+
+def _named(stations: Stations, ids: Iterable[str], argument: str) -> Selection:
+    """Return true for each station that is named."""
+    named = np.zeros(len(stations), bool)
+    wanted = list(ids)
+    if not wanted:
+        return named
+    index = {name: place for place, name in enumerate(stations.id.tolist())}
+    for name in wanted:
+        if name not in index:
+            raise InputError(f"{argument}: unknown station '{name}'. {suggest(name, list(index))}")
+        named[index[name]] = True
+    return named
+
+
+def _offering_only(scenario: Scenario, kept: NDArray[np.intp]) -> Scenario:
+    """Return the scenario with only the stations at these indices."""
+    instance = scenario.instance
+    columns = {column.name: getattr(instance.stations, column.name) for column in fields(Stations)}
+    stations = replace(
+        instance.stations, **{name: column[kept] for name, column in columns.items() if column is not None}
+    )
+    interference = instance.interference
+    if interference is not None:
+        interference = replace(interference, channel=interference.channel[kept])
+    samples = tuple(_with_columns(sample, kept) for sample in instance.samples)
+    return replace(
+        scenario,
+        instance=replace(instance, stations=stations, samples=samples, interference=interference),
+        test=tuple(_with_columns(sample, kept) for sample in scenario.test),
+        station_rows=[scenario.station_rows[station] for station in kept] if scenario.station_rows else (),
+    )
+
+
+def _with_columns(sample: Sample, kept: NDArray[np.intp]) -> Sample:
+    snr = None if sample.snr is None else sample.snr[:, kept]
+    return replace(sample, links=sample.links[:, kept], snr=snr)

@@ -21,11 +21,11 @@ class Fitness(Protocol):
 
 
 def compile_kernels() -> None:
-    from vnbench_ga.cells import Cells
-    from vnbench_ga.ranked import RankedCells
+    from vnbench_ga.ranked_cells import RankedCells
+    from vnbench_ga.tiled_cells import TiledCells
 
     one = np.ones(1)
-    for kind in (Cells, RankedCells):
+    for kind in (TiledCells, RankedCells):
         kind(one, one, np.ones((1, 1)), one, one, one).measure(np.ones((1, 1), dtype=bool))
 
 
@@ -40,8 +40,8 @@ class VoronoiFitness:
         c_cov: float,
         c_cap: float,
     ) -> None:
-        from vnbench_ga.cells import Cells
-        from vnbench_ga.ranked import MOST_PIXELS, MOST_STATIONS, RankedCells
+        from vnbench_ga.ranked_cells import MOST_PIXELS, MOST_STATIONS, RankedCells
+        from vnbench_ga.tiled_cells import TiledCells
 
         fields = [provider.field for provider in problem.providers if provider.field is not None]
         if not problem.geometric or len(fields) < len(betas):
@@ -54,7 +54,7 @@ class VoronoiFitness:
         stations = problem.stations
         demand = np.sum([beta * field.demand for beta, field in zip(betas, fields, strict=True)], axis=0)
         small = len(stations) <= MOST_STATIONS and np.count_nonzero(demand) <= MOST_PIXELS
-        kind = RankedCells if small else Cells
+        kind = RankedCells if small else TiledCells
         self._cells = kind(fields[0].x, fields[0].y, demand, stations.x, stations.y, stations.range)
         self._price = stations.cost / (stations.cost.max() or 1.0)
         self._capacity = stations.capacity

@@ -2,7 +2,7 @@
 
 import vnbench
 from vnbench_local.anneal import Anneal
-from vnbench_local.climb import HillClimb
+from vnbench_local.hill_climb import HillClimb
 
 __all__ = ["Anneal", "HillClimb"]
 

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from vnbench_ga.cells import Cells
-from vnbench_ga.ranked import MOST_STATIONS, RankedCells
+from vnbench_ga.ranked_cells import MOST_STATIONS, RankedCells
+from vnbench_ga.tiled_cells import TiledCells
 
 
 def by_argmin(x, y, demand, sx, sy, reach, z):
@@ -16,7 +16,7 @@ def by_argmin(x, y, demand, sx, sy, reach, z):
 
 @pytest.mark.parametrize("on_a_lattice", [False, True])
 @pytest.mark.parametrize("seed", range(20))
-@pytest.mark.parametrize(("kind", "most"), [(Cells, 300), (RankedCells, MOST_STATIONS)])
+@pytest.mark.parametrize(("kind", "most"), [(TiledCells, 300), (RankedCells, MOST_STATIONS)])
 def test_cells_equal_an_argmin_over_every_pixel(seed, on_a_lattice, kind, most):
     rng = np.random.default_rng(seed)
     rows, columns, stations = *rng.integers(1, 90, 2), rng.choice([1, 5, 40, most])
@@ -39,14 +39,14 @@ def test_cells_equal_an_argmin_over_every_pixel(seed, on_a_lattice, kind, most):
 def test_a_pixel_whose_near_stations_are_all_unleased_goes_to_a_far_one():
     axis = np.arange(64) + 0.5
     sites = np.append(np.linspace(0, 64, 500), 1e4)
-    cells = Cells(axis, axis, np.ones((64, 64)), sites, sites, np.full(501, 5.0))
+    cells = TiledCells(axis, axis, np.ones((64, 64)), sites, sites, np.full(501, 5.0))
     (load,), (beyond,) = cells.measure(np.arange(501)[None] == 500)
     assert load[500] == pytest.approx(64 * 64)
     assert np.flatnonzero(load).tolist() == np.flatnonzero(beyond).tolist() == [500]
 
 
 @pytest.mark.parametrize(("demand", "leased"), [(0.0, True), (1.0, False)])
-@pytest.mark.parametrize("kind", [Cells, RankedCells])
+@pytest.mark.parametrize("kind", [TiledCells, RankedCells])
 def test_no_demand_or_no_station_makes_no_load(demand, leased, kind):
     one = np.ones(1)
     load, beyond = kind(one, one, np.full((1, 1), demand), 9 * one, one, one).measure(np.array([[leased]]))

@@ -22,7 +22,7 @@ _kernel = partial(vnbench.kernel, error_model="numpy")
 _inlined = partial(vnbench.kernel, error_model="numpy", inline="always")
 
 
-class Cells:
+class TiledCells:
     """`x` and `y` are the pixel centres, and `demand` is `len(y)` × `len(x)`."""
 
     def __init__(

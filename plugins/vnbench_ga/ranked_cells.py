@@ -7,7 +7,7 @@ import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
 import vnbench
-from vnbench_ga.cells import UNITS
+from vnbench_ga.tiled_cells import UNITS
 
 MOST_STATIONS = 128  # seven bits
 MOST_PIXELS = 20_000  # past this, ruling stations out tile by tile is faster
@@ -15,7 +15,7 @@ _GATHER = np.uint64(0x0102040810204080)  # a product with it has the low bits of
 
 
 class RankedCells:
-    """Takes and gives what `Cells` does."""
+    """Takes and gives what `TiledCells` does."""
 
     def __init__(
         self,

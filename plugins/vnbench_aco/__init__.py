@@ -1,4 +1,4 @@
-"""An ant colony."""
+"""The plugin for ant colony optimisation, `aco`. A variant goes in a module beside `colony`."""
 
 import vnbench
 from vnbench_aco.colony import AntColony

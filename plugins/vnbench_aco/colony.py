@@ -1,4 +1,4 @@
-"""A max–min ant system, with a pheromone on each station."""
+"""The strategy `aco`: a max–min ant system, with a pheromone on each station."""
 
 import math
 from dataclasses import dataclass
@@ -8,12 +8,12 @@ import numpy as np
 from annotated_types import Ge, Gt, Interval
 
 import vnbench
-from vnbench_toolbox.blackbox import BlackBox, Memory, Patience, Progress
-from vnbench_toolbox.starts import Starts, afford
+from vnbench_toolbox.blackbox import BlackBoxSearch, Patience, ScoreCache, StallDetector
+from vnbench_toolbox.starts import StartSampler, lease_in_order
 
 
 @dataclass(frozen=True)
-class AntColony(BlackBox):
+class AntColony(BlackBoxSearch):
     """Ants lease station after station, led by pheromone and by capacity per cost."""
 
     name = "aco"
@@ -25,39 +25,44 @@ class AntColony(BlackBox):
     patience: Patience = 20.0
 
     def explore(self, problem: vnbench.ProblemInstance, search: vnbench.Search) -> NoReturn:
-        starts, score = Starts(problem, search.rng), Memory(search.evaluate, search)
+        starts = StartSampler(problem, search.rng)
+        score = ScoreCache(search.evaluate, search)
         cost = problem.stations.cost
-        appeal = self.greed * np.log(
-            np.maximum(starts.usable, 1e-12) / np.maximum(cost / (cost.mean() or 1), 1e-3)
-        )
+        # The floors keep the logarithm finite for a station that is useless or free.
+        relative_cost = np.maximum(cost / (cost.mean() or 1), 1e-3)
+        log_heuristic = self.greed * np.log(np.maximum(starts.usable, 1e-12) / relative_cost)
         while True:
-            self._forage(problem, search.rng, score, appeal, starts.draw())
+            self._run_until_stalled(problem, search.rng, score, log_heuristic, starts.draw())
 
-    def _forage(
+    def _run_until_stalled(
         self,
         problem: vnbench.ProblemInstance,
         rng: np.random.Generator,
-        score: Memory,
-        appeal: np.ndarray,
-        best: vnbench.Selection,
+        score: ScoreCache,
+        log_heuristic: np.ndarray,
+        start: vnbench.Selection,
     ) -> None:
+        """Run a colony from fresh pheromone. Only its best selection lays more."""
         cost = problem.stations.cost
-        pheromone, progress = np.ones(len(cost)), Progress(self.patience, len(cost))
-        least = score(best)
-        while not progress.stalled(least, self.ants):
+        pheromone = np.ones(len(cost))
+        detector = StallDetector(self.patience, len(cost))
+        best, best_objective = start, score(start)
+        while not detector.stalled(best_objective, self.ants):
             # Sorting logarithms plus Gumbel noise draws without replacement, in proportion to the weights.
-            keys = np.log(pheromone) + appeal + rng.gumbel(size=(self.ants, len(cost)))
-            for order, purse in zip(np.argsort(-keys), self._purses(problem, rng, best), strict=True):
-                built = afford(order, cost, purse)
-                if (objective := score(built)) <= least:
-                    best, least = built, objective
-            floor = self.strays / (len(cost) * math.log(best.sum() + 2))
-            pheromone = np.maximum(pheromone + self.evaporation * (best - pheromone), floor)
+            keys = np.log(pheromone) + log_heuristic + rng.gumbel(size=(self.ants, len(cost)))
+            limits = self._spending_limits(problem, rng, best)
+            for order, limit in zip(np.argsort(-keys), limits, strict=True):
+                selection = lease_in_order(order, cost, limit)
+                objective = score(selection)
+                if objective <= best_objective:
+                    best, best_objective = selection, objective
+            least_pheromone = self.strays / (len(cost) * math.log(best.sum() + 2))
+            pheromone = np.maximum(pheromone + self.evaporation * (best - pheromone), least_pheromone)
 
-    def _purses(
+    def _spending_limits(
         self, problem: vnbench.ProblemInstance, rng: np.random.Generator, best: vnbench.Selection
     ) -> np.ndarray:
-        """What each ant may spend: the budget, or what the best cost, give or take a station."""
+        """Return what each ant may spend: the budget, or else the cost of `best`, give or take a station."""
         if problem.goal.kind == "budget":
             return np.full(self.ants, problem.goal.value)
         steps = rng.choice([-1, 0, 0, 1], self.ants) * rng.choice(problem.stations.cost, self.ants)

@@ -1,4 +1,4 @@
-"""The two strategies that any other should beat."""
+"""The plugin with the baselines that any other strategy should beat. A new one goes in `strategies`."""
 
 import vnbench
 from vnbench_baselines.strategies import Greedy, Random

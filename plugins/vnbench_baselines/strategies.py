@@ -1,12 +1,12 @@
-"""`greedy` and `random`."""
+"""The strategies `greedy` and `random`."""
 
 from dataclasses import dataclass
 from typing import NoReturn
 
 import vnbench
-from vnbench_toolbox.blackbox import ALL_GOALS, BlackBox, Memory
+from vnbench_toolbox.blackbox import ALL_GOALS, BlackBoxSearch, ScoreCache
 from vnbench_toolbox.greedy import greedy
-from vnbench_toolbox.starts import Starts
+from vnbench_toolbox.starts import StartSampler
 
 
 @dataclass(frozen=True)
@@ -22,12 +22,13 @@ class Greedy:
 
 
 @dataclass(frozen=True)
-class Random(BlackBox):
+class Random(BlackBoxSearch):
     """The best of random selections of about the size that capacity calls for."""
 
     name = "random"
 
     def explore(self, problem: vnbench.ProblemInstance, search: vnbench.Search) -> NoReturn:
-        starts, score = Starts(problem, search.rng), Memory(search.evaluate, search)
+        starts = StartSampler(problem, search.rng)
+        score = ScoreCache(search.evaluate, search)
         while True:
             score(starts.draw())

@@ -1,4 +1,8 @@
-"""Evolutionary algorithms from DEAP, which is imported only when one runs."""
+"""The plugin with DEAP's evolutionary algorithms: `deap-ga` and `deap-es`.
+
+A new one gets its options in `strategies`, and its step in `evolution`. Only `evolution` imports DEAP, and it
+is imported only when a strategy runs.
+"""
 
 import vnbench
 from vnbench_deap.strategies import DeapES, DeapGA

@@ -1,4 +1,4 @@
-"""The options of `deap-ga` and `deap-es`."""
+"""The strategies `deap-ga` and `deap-es`, with their options."""
 
 from dataclasses import dataclass
 from importlib import import_module
@@ -7,12 +7,14 @@ from typing import Annotated, Literal, NoReturn
 from annotated_types import Interval
 
 import vnbench
-from vnbench_toolbox.blackbox import BlackBox, CrossoverProbability, Flips, Patience, Population
+from vnbench_toolbox.blackbox import BlackBoxSearch, CrossoverProbability, Flips, Patience, Population
 
 _Count = Annotated[int, Interval(ge=1, le=10_000)]
 
 
-class _Deap(BlackBox):
+class _Deap(BlackBoxSearch):
+    """Imports DEAP before the clock starts."""
+
     def warm_up(self) -> None:
         import_module("vnbench_deap.evolution")
 
@@ -35,8 +37,10 @@ class DeapGA(_Deap):
         from vnbench_deap.evolution import Evolution
 
         evolution = Evolution(problem, search, self.crossover, self.flips)
-        step = evolution.generational(self.tournament, self.crossover_probability, self.mutation_probability)
-        evolution.run(step, self.population, self.population, self.patience)
+        step = evolution.generational_step(
+            self.tournament, self.crossover_probability, self.mutation_probability
+        )
+        evolution.run(step, size=self.population, children=self.population, patience=self.patience)
 
 
 @dataclass(frozen=True)
@@ -57,5 +61,5 @@ class DeapES(_Deap):
         from vnbench_deap.evolution import Evolution
 
         evolution = Evolution(problem, search, "uniform", self.flips)
-        step = evolution.plus(self.parents, self.children, self.crossover_probability)
-        evolution.run(step, self.parents, self.children, self.patience)
+        step = evolution.mu_plus_lambda_step(self.parents, self.children, self.crossover_probability)
+        evolution.run(step, size=self.parents, children=self.children, patience=self.patience)

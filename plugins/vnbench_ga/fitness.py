@@ -1,26 +1,31 @@
-"""The two fitness functions, each as a cost: 1 ÷ fitness."""
+"""The GA's two fitness functions. Each gives a cost, which is 1 ÷ fitness."""
 
 import math
 from collections.abc import Callable
-from typing import Any, Protocol
+from typing import Protocol
 
 import numpy as np
 
 import vnbench
-from vnbench_ga.operators import keys
+from vnbench_ga.operators import row_keys
 
 _CACHE_BYTES = 30e6
+_BYTES_PER_ENTRY = 250  # beside its key
 _BITS_BETWEEN_CLOCK_CHECKS = 20_000
 # Past this, overload already decides every comparison, and its product with an overload stays finite.
-_LOG_MOST_PRESSURE = math.log(1e200)
+_LOG_MOST_PENALTY = math.log(1e200)
 _MOST_OVERLOAD = 1e50
 
 
 class Fitness(Protocol):
-    def costs(self, population: np.ndarray, generation: int) -> np.ndarray: ...
+    """What the GA asks of a fitness function."""
+
+    def costs(self, population: np.ndarray, generation: int) -> np.ndarray:
+        """Return the cost of each row of the population, in this generation."""
 
 
 def compile_kernels() -> None:
+    """Compile the Voronoi kernels, or load them from disk, by measuring one pixel."""
     from vnbench_ga.ranked_cells import RankedCells
     from vnbench_ga.tiled_cells import TiledCells
 
@@ -30,7 +35,12 @@ def compile_kernels() -> None:
 
 
 class VoronoiFitness:
-    """Costs are in units of the dearest station. Every individual counts as an evaluation."""
+    """The thesis's surrogate: the lease, plus penalties for cells that are overloaded or out of range.
+
+    Costs are in units of the dearest station. Every individual counts as an evaluation. `betas` scale the
+    providers' demand, `c_cov` is the penalty for a cell with demand out of range, and `c_cap` is the growth
+    of the overload penalty in each generation.
+    """
 
     def __init__(
         self,
@@ -54,58 +64,71 @@ class VoronoiFitness:
         stations = problem.stations
         demand = np.sum([beta * field.demand for beta, field in zip(betas, fields, strict=True)], axis=0)
         small = len(stations) <= MOST_STATIONS and np.count_nonzero(demand) <= MOST_PIXELS
-        kind = RankedCells if small else TiledCells
-        self._cells = kind(fields[0].x, fields[0].y, demand, stations.x, stations.y, stations.range)
+        cells = RankedCells if small else TiledCells
+        self._cells = cells(fields[0].x, fields[0].y, demand, stations.x, stations.y, stations.range)
         self._price = stations.cost / (stations.cost.max() or 1.0)
         self._capacity = stations.capacity
-        self._search, self._c_cov, self._c_cap = search, c_cov, c_cap
-        self._cache = _Cache(self._parts, search)
+        self._search = search
+        self._c_cov = c_cov
+        self._c_cap = c_cap
+        self._cache = _PopulationCache(self._fixed_cost_and_overload, search)
 
     def costs(self, population: np.ndarray, generation: int) -> np.ndarray:
         self._search.spend(len(population))
         fixed, overload = self._cache(population).T
-        return fixed + self._pressure(generation) * overload
+        return fixed + self._overload_penalty(generation) * overload
 
-    def _pressure(self, generation: int) -> float:
+    def _overload_penalty(self, generation: int) -> float:
+        """Return c_cap ** generation − 1, growing only linearly once that nears overflow."""
         exponent = generation * math.log(self._c_cap)
         # It never stops growing, so the fitness of an overloaded selection never stands.
-        return math.expm1(min(exponent, _LOG_MOST_PRESSURE)) * max(1.0, exponent / _LOG_MOST_PRESSURE)
+        return math.expm1(min(exponent, _LOG_MOST_PENALTY)) * max(1.0, exponent / _LOG_MOST_PENALTY)
 
-    def _parts(self, population: np.ndarray) -> list[Any]:
-        """What does not depend on the generation: the lease with the coverage penalty, and the overload."""
+    def _fixed_cost_and_overload(self, population: np.ndarray) -> np.ndarray:
+        """Return the two columns that no generation changes: lease plus coverage penalty, and overload."""
         load, beyond = self._cells.measure(population)
         fixed = (population * self._price).sum(axis=1) + self._c_cov * beyond.sum(axis=1)
         fixed[~population.any(axis=1)] = np.inf
         excess = np.maximum(load - self._capacity, 0)
         with np.errstate(divide="ignore", over="ignore"):
             np.divide(excess, self._capacity, out=excess, where=excess > 0)
-        return np.column_stack([fixed, np.minimum(excess, _MOST_OVERLOAD).sum(axis=1)]).tolist()
+        return np.column_stack([fixed, np.minimum(excess, _MOST_OVERLOAD).sum(axis=1)])
 
 
 class SlicingFitness:
-    """The train loss; under a target the cost, and under a budget the share not served."""
+    """The true score: the train loss; under a target the cost, and under a budget the share not served."""
 
     def __init__(self, problem: vnbench.ProblemInstance, search: vnbench.Search) -> None:
-        self._ideal = problem.objective(0.0, 1.0)
-        self._cache = _Cache(lambda population: search.evaluate(population).tolist(), search)
+        self._ideal_objective = problem.objective(0.0, 1.0)
+        self._cache = _PopulationCache(search.evaluate, search)
 
     def costs(self, population: np.ndarray, generation: int) -> np.ndarray:
-        return np.maximum(self._cache(population) - self._ideal, 0)
+        return np.maximum(self._cache(population) - self._ideal_objective, 0)
 
 
-class _Cache:
-    def __init__(self, compute: Callable[[np.ndarray], list[Any]], search: vnbench.Search) -> None:
-        self._compute, self._search = compute, search
-        self._known: dict[bytes, Any] = {}
+class _PopulationCache:
+    """Applies `compute` to the rows of a population that it has not seen, and remembers the results."""
+
+    def __init__(self, compute: Callable[[np.ndarray], np.ndarray], search: vnbench.Search) -> None:
+        self._compute = compute
+        self._search = search
+        self._results: dict[bytes, float | list[float]] = {}
 
     def __call__(self, population: np.ndarray) -> np.ndarray:
-        wanted, known = keys(population), self._known
-        if len(known) * (len(wanted[0]) + 250) > _CACHE_BYTES:
-            known.clear()
-        new = list({key: row for row, key in enumerate(wanted) if key not in known}.values())
+        keys, results = row_keys(population), self._results
+        if len(results) * (len(keys[0]) + _BYTES_PER_ENTRY) > _CACHE_BYTES:
+            results.clear()
+        row_of_new_key = {key: row for row, key in enumerate(keys) if key not in results}
+        new_rows = list(row_of_new_key.values())
+        if not new_rows:
+            self._check_clock()
         batch = max(1, _BITS_BETWEEN_CLOCK_CHECKS // population.shape[1])
-        for first in range(0, len(new) or 1, batch):
-            self._search.spend(0)  # raises once the time is gone
-            if rows := new[first : first + batch]:
-                known.update(zip([wanted[row] for row in rows], self._compute(population[rows]), strict=True))
-        return np.array([known[key] for key in wanted])
+        for first in range(0, len(new_rows), batch):
+            self._check_clock()
+            rows = new_rows[first : first + batch]
+            computed = self._compute(population[rows]).tolist()
+            results.update(zip([keys[row] for row in rows], computed, strict=True))
+        return np.array([results[key] for key in keys])
+
+    def _check_clock(self) -> None:
+        self._search.spend(0)  # raises once the time is gone

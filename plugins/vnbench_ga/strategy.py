@@ -1,4 +1,4 @@
-"""The options of `ga`, and its loop over generations."""
+"""The strategy `ga`: its options, and its loop over generations."""
 
 import itertools
 import math
@@ -67,29 +67,37 @@ class GeneticAlgorithm:
         population = operators.first_generation(
             search.rng, self.population, len(problem.stations), self.initial_density
         )
+        # Until a generation is scored, the answer is the first individual that leases anything.
         search.offer(population[population.any(axis=1).argmax()])
         for generation in itertools.count(1):
-            # The last generation of an evaluation budget is scored as far as the budget goes.
-            population = population[: int(min(len(population), max(1, search.evaluations_left)))]
+            if search.evaluations_left < len(population):
+                # The last generation of an evaluation budget is scored as far as the budget goes.
+                population = population[: max(1, int(search.evaluations_left))]
             costs = fitness.costs(population, generation)
             best = population[costs.argmin()]
             search.offer(best)
             elite = operators.fittest(population, costs, self.elite if self.elitism else 0)
             rule = halting.rule(generation, best, costs.min())
-            if rule and (fitter := fitter_neighbour(best, costs.min(), fitness, generation)) is not None:
-                best, rule = fitter, None
-                elite = np.vstack([fitter, elite[: self.population - 1]])
-                if self.uniqueness:
-                    elite = operators.distinct(elite)
+            if rule:
+                fitter = fitter_neighbour(best, costs.min(), fitness, generation)
+                if fitter is not None:
+                    best, rule = fitter, None
+                    elite = self._add_to_elite(fitter, elite)
             if rule or generation == self.max_generations:
                 search.note(halt=rule or "max_generations", generations=generation)
                 break
             population = self._next_generation(search.rng, population, costs, elite)
         return best
 
+    def _add_to_elite(self, individual: np.ndarray, elite: np.ndarray) -> np.ndarray:
+        elite = np.vstack([individual, elite[: self.population - 1]])
+        return operators.distinct(elite) if self.uniqueness else elite
+
     def _next_generation(
         self, rng: np.random.Generator, population: np.ndarray, costs: np.ndarray, elite: np.ndarray
     ) -> np.ndarray:
+        """Return the elite, followed by children of the population."""
+
         def breed(count: int) -> np.ndarray:
             parents = population[operators.roulette(rng, costs, count + count % 2)]
             children = operators.crossover(rng, parents, self.crossover_probability)
@@ -109,25 +117,27 @@ class GeneticAlgorithm:
                 raise vnbench.Unsupported(
                     f"provider_beta names '{name}', but the providers are {', '.join(names)}"
                 )
-        each = [betas.get(name, self.beta) for name in names]
-        return VoronoiFitness(problem, search, each, self.c_cov, self.c_cap)
+        provider_betas = [betas.get(name, self.beta) for name in names]
+        return VoronoiFitness(problem, search, provider_betas, self.c_cov, self.c_cap)
 
 
 def _parse_betas(given: str | dict[str, float]) -> dict[str, float]:
+    """Return β by provider, from a table or from text such as "video:1.2+voice:0.8"."""
     if isinstance(given, str):
-        pairs = [part.rpartition(":")[::2] for part in given.split("+") if part.strip()]
+        parts = [part.rpartition(":") for part in given.split("+") if part.strip()]
+        pairs = [(name.strip(), text) for name, _, text in parts]
     else:
-        pairs = [(name, str(beta)) for name, beta in given.items()]
+        pairs = [(name.strip(), str(beta)) for name, beta in given.items()]
     betas: dict[str, float] = {}
     for name, text in pairs:
         try:
             beta = float(text)
         except ValueError:
             beta = math.nan
-        if not (name.strip() and 0 < beta < math.inf) or name.strip() in betas:
+        if not name or name in betas or not 0 < beta < math.inf:
             raise ValueError(
                 f"provider_beta is {given!r}. Name each provider once, with a number above 0, "
                 "as in video:1.2+voice:0.8."
             )
-        betas[name.strip()] = beta
+        betas[name] = beta
     return betas

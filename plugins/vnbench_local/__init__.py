@@ -1,4 +1,7 @@
-"""Local search by adding, dropping and swapping stations."""
+"""The plugin with local searches that add, drop and swap stations: `hill-climb` and `anneal`.
+
+A new search gets a module of its own. A new kind of move goes in `moves`.
+"""
 
 import vnbench
 from vnbench_local.anneal import Anneal

@@ -1,63 +1,97 @@
-"""The moves, and the start, that both local searches use."""
+"""What both local searches share: their options, their start and their moves."""
 
 import random
 from collections.abc import Iterator
+from importlib import import_module
 from typing import Annotated, Literal
 
 import numpy as np
 from annotated_types import Ge
 
 import vnbench
+from vnbench_toolbox.blackbox import BlackBoxSearch
 from vnbench_toolbox.greedy import greedy
-from vnbench_toolbox.starts import Starts
+from vnbench_toolbox.starts import StartSampler
 
 Start = Annotated[Literal["greedy", "random"], "The first selection."]
 Neighbours = Annotated[int, Ge(1), "A station is mostly swapped for one of this many most like it."]
 Move = tuple[tuple[int, ...], tuple[int, ...]]  # the stations to add, and those to drop
 
-_ADDS, _DROPS, _FAR_SWAPS = 0.15, 0.15, 0.15
+# The chances of each kind of random move. The rest are near swaps.
+_ADD_CHANCE = 0.15
+_DROP_CHANCE = 0.15
+_FAR_SWAP_CHANCE = 0.15
+_FAR_SWAPS_IN_A_SWEEP = 3  # for each leased station
 
 
-def first_walk(problem: vnbench.ProblemInstance, search: vnbench.Search, start: str) -> vnbench.Walk:
+class LocalSearch(BlackBoxSearch):
+    """A black-box search that moves through a `Neighbourhood`."""
+
+    def warm_up(self) -> None:
+        import_module("vnbench_toolbox.neighbours")  # it imports SciPy
+
+
+def first_walk(problem: vnbench.ProblemInstance, search: vnbench.Search, start: Start) -> vnbench.Walk:
+    """Return a walk from the caller's selection if there is one, and otherwise from the `start` named."""
     if search.start is not None:
         return search.walk(search.start)
-    return greedy(problem, search) if start == "greedy" else search.walk(Starts(problem, search.rng).draw())
+    if start == "greedy":
+        return greedy(problem, search)
+    return search.walk(StartSampler(problem, search.rng).draw())
 
 
-class Moves:
-    def __init__(self, problem: vnbench.ProblemInstance, rng: np.random.Generator, count: int) -> None:
+class Neighbourhood:
+    """The adds, drops and swaps from a selection.
+
+    A near swap replaces a station with one of the `near_count` that reach the most similar points, and a far
+    swap with any station.
+    """
+
+    def __init__(self, problem: vnbench.ProblemInstance, rng: np.random.Generator, near_count: int) -> None:
         from vnbench_toolbox.neighbours import neighbours
 
-        self._near = [stations.tolist() for stations in neighbours(problem, count)]
+        self._near = [stations.tolist() for stations in neighbours(problem, near_count)]
         # Several times as fast as NumPy for one number at a time.
-        self.random = random.Random(int(rng.integers(2**63)))
-        self._selection: vnbench.Selection | None = None
+        self.py_random = random.Random(int(rng.integers(2**63)))
+        self._split_selection: vnbench.Selection | None = None
+        self._leased: list[int] = []
+        self._unleased: list[int] = []
 
     def draw(self, selection: vnbench.Selection) -> Move:
+        """Return one random move."""
         leased, unleased = self._split(selection)
-        kind, choice = self.random.random(), self.random.choice
-        if not leased or (unleased and kind < _ADDS):
+        choice = self.py_random.choice
+        roll = self.py_random.random()
+        if not leased or (unleased and roll < _ADD_CHANCE):
             return (choice(unleased),), ()
         old = choice(leased)
-        if not unleased or kind < _ADDS + _DROPS:
+        if not unleased or roll < _ADD_CHANCE + _DROP_CHANCE:
             return (), (old,)
-        near = [] if kind > 1 - _FAR_SWAPS else [new for new in self._near[old] if not selection[new]]
+        if roll > 1 - _FAR_SWAP_CHANCE:
+            return (choice(unleased),), (old,)
+        near = [new for new in self._near[old] if not selection[new]]
         return (choice(near or unleased),), (old,)
 
     def sweep(self, walk: vnbench.Walk) -> Iterator[Move]:
-        """Every add, drop and near swap and some far swaps, shuffled, less those that the walk outdates."""
+        """Yield every add, drop and near swap and a few far swaps, in random order.
+
+        The walk may move meanwhile. A move that no longer applies to it is left out.
+        """
         leased, unleased = self._split(walk.selection)
         moves: list[Move] = [((new,), ()) for new in unleased]
         for old in leased:
-            far = self.random.sample(unleased, min(3, len(unleased)))
-            moves += [((), (old,))] + [((new,), (old,)) for new in dict.fromkeys(self._near[old] + far)]
-        self.random.shuffle(moves)
+            far = self.py_random.sample(unleased, min(_FAR_SWAPS_IN_A_SWEEP, len(unleased)))
+            moves.append(((), (old,)))
+            moves += [((new,), (old,)) for new in dict.fromkeys(self._near[old] + far)]
+        self.py_random.shuffle(moves)
         for add, drop in moves:
             if not any(walk.selection[s] for s in add) and all(walk.selection[s] for s in drop):
                 yield add, drop
 
     def _split(self, selection: vnbench.Selection) -> tuple[list[int], list[int]]:
-        if selection is not self._selection:
-            self._selection = selection
-            self._sides = np.flatnonzero(selection).tolist(), np.flatnonzero(~selection).tolist()
-        return self._sides
+        """Return the leased stations and the others. A walk keeps its array until it keeps a move."""
+        if selection is not self._split_selection:
+            self._split_selection = selection
+            self._leased = np.flatnonzero(selection).tolist()
+            self._unleased = np.flatnonzero(~selection).tolist()
+        return self._leased, self._unleased

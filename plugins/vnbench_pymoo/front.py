@@ -1,38 +1,56 @@
-"""The trade-offs that NSGA-II has found."""
+"""The Pareto front of cost against satisfaction, over all that NSGA-II has evaluated."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 import vnbench
-from vnbench_toolbox.blackbox import Memory
+from vnbench_toolbox.blackbox import ScoreCache
 
 
-class Front:
+class _Point(NamedTuple):
+    cost: float
+    satisfaction: float
+    selection: vnbench.Selection
+
+
+class ParetoArchive:
     """Scores selections by cost and satisfaction, and keeps those that no other beats on both."""
 
-    def __init__(self, problem: vnbench.ProblemInstance, search: vnbench.Search, size: int) -> None:
-        self._problem, self._search, self._size = problem, search, size
-        self._satisfaction = Memory(search.satisfaction, search)
-        self._points: list[tuple[float, float, vnbench.Selection]] = []
+    def __init__(self, problem: vnbench.ProblemInstance, search: vnbench.Search, most_offered: int) -> None:
+        self._problem = problem
+        self._search = search
+        self._most_offered = most_offered
+        self._satisfaction = ScoreCache(search.satisfaction, search)
+        self._points: list[_Point] = []
 
     def score(self, selection: vnbench.Selection) -> tuple[float, float]:
-        """Both figures are to be minimised."""
-        cost, satisfaction = self._problem.stations.cost_of(selection), self._satisfaction(selection)
-        self._points.append((cost, satisfaction, selection))
+        """Record a selection, and return its cost and its negated satisfaction, both to be minimised."""
+        cost = self._problem.stations.cost_of(selection)
+        satisfaction = self._satisfaction(selection)
+        self._points.append(_Point(cost, satisfaction, selection))
         return cost, -satisfaction
 
     def offer(self) -> vnbench.Selection:
-        """Offers the front and its best point under the goal, which it returns."""
-        front, reached = [], -math.inf
-        for point in sorted(self._points, key=lambda point: (point[0], -point[1])):
-            if point[1] > reached + 1e-12:
-                front.append(point)
-                reached = point[1]
+        """Offer the front and its best point under the goal, and return that point's selection."""
+        front = _non_dominated(self._points)
         self._points = front
-        best = min(range(len(front)), key=lambda place: self._problem.objective(*front[place][:2]))
+        objectives = [self._problem.objective(point.cost, point.satisfaction) for point in front]
+        best = objectives.index(min(objectives))
         # Each point is scored again on the test samples, so a front of thousands is thinned.
-        places = {best, *np.linspace(0, len(front) - 1, self._size).round().astype(int).tolist()}
-        self._search.offer(front[best][2])
-        self._search.offer_front([front[place][2] for place in sorted(places)])
-        return front[best][2]
+        evenly_spaced = np.linspace(0, len(front) - 1, self._most_offered).round().astype(int).tolist()
+        self._search.offer(front[best].selection)
+        self._search.offer_front([front[index].selection for index in sorted({best, *evenly_spaced})])
+        return front[best].selection
+
+
+def _non_dominated(points: list[_Point]) -> list[_Point]:
+    """Return the points that serve more than every cheaper one, cheapest first."""
+    front = []
+    most_served = -math.inf
+    for point in sorted(points, key=lambda point: (point.cost, -point.satisfaction)):
+        if point.satisfaction > most_served + 1e-12:
+            front.append(point)
+            most_served = point.satisfaction
+    return front

@@ -1,4 +1,4 @@
-"""The options of `pymoo-ga`, `pymoo-nsga2` and `pymoo-pso`."""
+"""The strategies `pymoo-ga`, `pymoo-nsga2` and `pymoo-pso`, with their options."""
 
 from dataclasses import dataclass
 from importlib import import_module
@@ -9,7 +9,7 @@ from annotated_types import Ge, Interval
 import vnbench
 from vnbench_toolbox.blackbox import (
     ALL_GOALS,
-    BlackBox,
+    BlackBoxSearch,
     CrossoverProbability,
     Flips,
     Patience,
@@ -18,12 +18,14 @@ from vnbench_toolbox.blackbox import (
 
 
 class _Pymoo:
+    """Imports pymoo before the clock starts."""
+
     def warm_up(self) -> None:
         import_module("vnbench_pymoo.algorithms").warm_up()
 
 
 @dataclass(frozen=True)
-class PymooGA(_Pymoo, BlackBox):
+class PymooGA(_Pymoo, BlackBoxSearch):
     """pymoo's GA, with binary operators and duplicate elimination."""
 
     name = "pymoo-ga"
@@ -57,7 +59,7 @@ class PymooNSGA2(_Pymoo):
 
 
 @dataclass(frozen=True)
-class PymooPSO(_Pymoo, BlackBox):
+class PymooPSO(_Pymoo, BlackBoxSearch):
     """pymoo's particle swarm. A station is leased where its coordinate is above one half."""
 
     name = "pymoo-pso"

@@ -1,4 +1,4 @@
-"""What the searches that see only scores have in common."""
+"""The parts that black-box searches share: a base class, common options, a score cache and a restart rule."""
 
 import itertools
 import math
@@ -20,67 +20,85 @@ CrossoverProbability = Annotated[float, Interval(ge=0, le=1), "Chance that paren
 Flips = Annotated[float, Gt(0), "Bits that mutation flips, on average: half leased, half not."]
 Patience = Annotated[float, Gt(0), "Restart after this many tries per station without progress."]
 
-_FEW_STATIONS = 6
-_FREE_REPEATS = 10
-_MEMORY_BYTES = 50e6
+_MOST_STATIONS_TO_ENUMERATE = 6
+_HITS_PER_EVALUATION = 10
+_CACHE_BYTES = 50e6
+_BYTES_PER_ENTRY = 120  # beside its key
 
 
-class BlackBox(ABC):
+class BlackBoxSearch(ABC):
     """A search that runs until its budget is gone. Its answer is the best selection that it evaluated."""
 
     goals = ALL_GOALS
 
     def select(self, problem: vnbench.ProblemInstance, search: vnbench.Search) -> vnbench.Selection:
+        """Score every selection if there are few, and otherwise explore."""
         stations = len(problem.stations)
-        if stations <= _FEW_STATIONS and 2**stations <= search.evaluations_left:
+        if stations <= _MOST_STATIONS_TO_ENUMERATE and 2**stations <= search.evaluations_left:
             search.note(exhausted=True)
             return min(every_selection(stations), key=search.evaluate)
         search.evaluate(safe_answer(problem))
         return self.explore(problem, search)
 
     @abstractmethod
-    def explore(self, problem: vnbench.ProblemInstance, search: vnbench.Search) -> NoReturn: ...
+    def explore(self, problem: vnbench.ProblemInstance, search: vnbench.Search) -> NoReturn:
+        """Evaluate selections until `search` raises `BudgetSpent`."""
 
 
-class Memory:
-    """Looks up a score that it has paid for. A run of repeats is charged now and then, so budgets end."""
+class ScoreCache:
+    """A scoring function that remembers its results.
+
+    Every tenth hit in a row counts as an evaluation, so that a converged search still uses up its budget.
+    """
 
     def __init__(self, score: Callable[[vnbench.Selection], float], search: vnbench.Search) -> None:
-        self._score, self._search = score, search
-        self._known: dict[bytes, float] = {}
-        self._repeats = 0
+        self._score = score
+        self._search = search
+        self._scores: dict[bytes, float] = {}
+        self._hits_in_a_row = 0
 
-    def __call__(self, z: ArrayLike) -> float:
-        selection = np.asarray(z, dtype=bool)
+    def __call__(self, bits: ArrayLike) -> float:
+        selection = np.asarray(bits, dtype=bool)
         key = np.packbits(selection).tobytes()
-        if key in self._known:
-            self._repeats += 1
-            self._search.spend(int(self._repeats % _FREE_REPEATS == 0))
-            return self._known[key]
-        if len(self._known) * (len(key) + 120) > _MEMORY_BYTES:
-            self._known.clear()
-        self._repeats = 0
-        self._known[key] = score = self._score(selection)
+        if key in self._scores:
+            self._hits_in_a_row += 1
+            charged = self._hits_in_a_row % _HITS_PER_EVALUATION == 0
+            self._search.spend(1 if charged else 0)  # spending 0 still checks the clock
+            return self._scores[key]
+        if len(self._scores) * (len(key) + _BYTES_PER_ENTRY) > _CACHE_BYTES:
+            self._scores.clear()
+        self._hits_in_a_row = 0
+        score = self._score(selection)
+        self._scores[key] = score
         return score
 
 
-class Progress:
-    """Tells when a population has converged."""
+class StallDetector:
+    """The restart rule: a search has stalled after `patience` tries per station without a better score."""
 
     def __init__(self, patience: float, stations: int) -> None:
-        self._allowed = patience * stations
-        self._best, self._idle = math.inf, 0
+        self._allowed_tries = patience * stations
+        self._idle_tries = 0
+        self._best = math.inf
 
     def stalled(self, best: float, tries: int) -> bool:
-        self._idle = 0 if best < self._best else self._idle + tries
-        self._best = min(best, self._best)
-        return self._idle >= self._allowed
+        """Record the best score after a further number of tries, and return whether to restart."""
+        if best < self._best:
+            self._best = best
+            self._idle_tries = 0
+        else:
+            self._idle_tries += tries
+        return self._idle_tries >= self._allowed_tries
 
 
 def every_selection(stations: int) -> np.ndarray:
+    """Return all 2 ** stations selections, one a row."""
     return np.array(list(itertools.product([False, True], repeat=stations)))
 
 
 def flip_chance(flips: float, bits: ArrayLike) -> np.ndarray:
-    """For each of the leased bits, or of the others. One rate for all would add far more than it drops."""
+    """Return the mutation rate at which a group of `bits` bits gets half of the `flips`.
+
+    The leased stations are one group and the rest another. One rate for all would add far more than it drops.
+    """
     return np.minimum(flips / 2 / np.maximum(bits, 1), 0.5)

@@ -5,7 +5,7 @@ import pytest
 
 from reference import random_instance
 from vnbench.model import Goal, Problem
-from vnbench_toolbox.starts import Starts, afford
+from vnbench_toolbox.starts import StartSampler, lease_in_order
 
 
 def starts(goal, stations):
@@ -13,7 +13,9 @@ def starts(goal, stations):
     instance = random_instance(0, stations=stations, points=200)
     total = np.mean([sample.demand.sum() for sample in instance.samples])
     sites = replace(instance.stations, cost=np.ones(stations), capacity=np.full(stations, total / 10))
-    return Starts(Problem(replace(instance, stations=sites), goal), np.random.default_rng(0)).population(200)
+    return StartSampler(
+        Problem(replace(instance, stations=sites), goal), np.random.default_rng(0)
+    ).population(200)
 
 
 @pytest.mark.parametrize("stations", [40, 400])
@@ -27,6 +29,6 @@ def test_a_low_alpha_a_budget_and_a_target_each_set_the_size():
     assert starts(Goal("target", 0.5), 40).sum(axis=1).min() == 5
 
 
-def test_a_purse_passes_over_what_it_cannot_pay_for():
+def test_leasing_in_order_passes_over_what_the_limit_cannot_pay_for():
     cost = np.array([0.1, 0.2, 5, 0.3, 0.2, 0])
-    assert afford(np.arange(6), cost, 0.6).tolist() == [True, True, False, True, False, True]
+    assert lease_in_order(np.arange(6), cost, 0.6).tolist() == [True, True, False, True, False, True]

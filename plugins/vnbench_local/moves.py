@@ -89,7 +89,7 @@ class Neighbourhood:
                 yield add, drop
 
     def _split(self, selection: vnbench.Selection) -> tuple[list[int], list[int]]:
-        """Return the leased stations and the others. A walk keeps its array until it keeps a move."""
+        """Return the leased stations and the others. A walk's array is read-only, so identity is enough."""
         if selection is not self._split_selection:
             self._split_selection = selection
             self._leased = np.flatnonzero(selection).tolist()

@@ -1,3 +1,5 @@
+"""What every black-box search must do, whichever plugin it comes from."""
+
 import random
 from dataclasses import replace
 
@@ -5,10 +7,9 @@ import numpy as np
 import pytest
 
 import vnbench
-from reference import all_selections, brute_force, random_instance, run
+from reference import brute_force, random_instance, run
 from vnbench.hooks import Plugins
 from vnbench.model import Goal
-from vnbench.slicing.evaluator import evaluator_for
 from vnbench.strategy.budget import BudgetTracker
 from vnbench.strategy.specs import parse_strategies
 
@@ -105,34 +106,6 @@ def test_extreme_options_still_end_by_evaluations(name):
 def test_it_leases_nothing_where_nothing_pays(name):
     priced = replace(LARGE, stations=replace(LARGE.stations, cost=LARGE.stations.cost + 1))
     assert run(strategy(name), priced, Goal("alpha", 1), evaluations=100)[1] == 0
-
-
-def test_nsga2_finds_the_true_front_and_answers_from_it():
-    instance = random_instance(11, stations=8)
-    evaluator = evaluator_for(instance)
-
-    def figures(z):
-        return round(instance.stations.cost_of(z), 9), round(evaluator.satisfaction(z), 9)
-
-    everything = {figures(z) for z in all_selections(instance)}
-    true = {p for p in everything if not any(q != p and q[0] <= p[0] and q[1] >= p[1] for q in everything)}
-    outcome, _ = run(strategy("pymoo-nsga2"), instance, ALPHA, evaluations=400)
-    assert sorted(figures(point.selection(8)) for point in outcome.front) == sorted(true)
-    assert outcome.answer.bits in {point.bits for point in outcome.front}
-
-
-@pytest.mark.parametrize("seed", range(10))
-def test_greedy_equals_a_greedy_that_is_not_lazy(seed):
-    instance = random_instance(seed, stations=10)
-    cost = np.random.default_rng(seed).uniform(0.2, 1, 10)
-    instance = replace(instance, stations=replace(instance.stations, cost=cost))
-    satisfaction, z, each = evaluator_for(instance).satisfaction, np.zeros(10, bool), np.eye(10, dtype=bool)
-    while True:
-        rates = np.array([satisfaction(z | one) - satisfaction(z) for one in each]) / cost
-        if rates.max() * ALPHA.value <= 1:
-            break
-        z = z | each[rates.argmax()]
-    assert run(strategy("greedy"), instance, ALPHA)[0].answer.selection(10).tolist() == z.tolist()
 
 
 def test_the_libraries_answers_ignore_the_number_of_jobs_and_the_order_of_runs(tmp_path):

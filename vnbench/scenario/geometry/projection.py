@@ -54,6 +54,13 @@ def parse_crs(text: str, where: str) -> str:
     return DEGREES if system.equals(_system(DEGREES), ignore_axis_order=True) else text
 
 
+def metres_per_unit(text: str | None) -> float:
+    """Return the unit of a local plane, for which `parse_crs` gives `METRES`. For any other crs it is 1."""
+    if text is None or text.lower() in ("metres", "meters") or not _system(text).is_engineering:
+        return 1.0
+    return _system(text).axis_info[0].unit_conversion_factor
+
+
 def is_geographic(crs: str | None) -> bool:
     """Say whether positions in this crs are longitude and latitude."""
     if crs is None or crs == METRES:

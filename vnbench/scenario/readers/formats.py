@@ -4,15 +4,19 @@ To add a format, write a module with a function that recognises a `DataFile` and
 it a row in `FORMATS`. Formats are told by their contents, since users' files are often misnamed.
 """
 
+import itertools
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from vnbench.errors import InputError
 from vnbench.scenario.readers import ascii_grid, delimited, geojson, geotiff, workbook
 from vnbench.scenario.readers.data_file import DataFile
-from vnbench.scenario.readers.header import HeaderScore
+from vnbench.scenario.readers.geometry_text import is_area
+from vnbench.scenario.readers.header import PREVIEW_ROWS, HeaderScore
+from vnbench.scenario.readers.headings import POSITIONS
 from vnbench.scenario.readers.raster import Raster
 from vnbench.scenario.readers.sheet import Sheet
+from vnbench.scenario.schema import FieldConfig
 
 
 @dataclass(frozen=True)
@@ -59,7 +63,26 @@ def read_sheet(file: DataFile, score: HeaderScore) -> Sheet:
     found = next(each for each in FORMATS if isinstance(each, TableFormat) and each.recognise(file))
     if file.config.sheet is not None and not found.has_sheets:
         raise InputError(f"{file.where}: this is no xlsx workbook, so it has no sheets. Remove `sheet`.")
-    return found.read(file, score)
+    sheet = found.read(file, score)
+    return _with_areas(sheet, file) if isinstance(file.config, FieldConfig) else sheet
+
+
+def _with_areas(sheet: Sheet, file: DataFile) -> Sheet:
+    """Give the role "polygon" to a column of polygons or grid ids, whatever its heading."""
+    named = file.config.columns
+    if named.get("polygon") is not None or any(named.get(role) for role in POSITIONS.keys() - {"position"}):
+        return sheet
+    if "position" in sheet.roles:
+        columns = [sheet.roles["position"]]
+        rows = sheet.rows()
+    else:
+        columns = list(range(len(sheet.headings)))
+        rows = itertools.islice(sheet.rows(), PREVIEW_ROWS)
+    for _, cells in rows:
+        for column in columns:
+            if column < len(cells) and is_area(cells[column].strip()):
+                return replace(sheet, roles={"polygon": column})
+    return sheet
 
 
 def read_raster(file: DataFile) -> Raster | None:

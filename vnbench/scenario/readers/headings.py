@@ -47,7 +47,10 @@ LINKS = _roles(
     station="station stationid site siteid bs bsid cell cellid",
     quality="quality linkquality u",
 )
-FIELD = {**_roles(demand="demand traffic rate load population pop value weight users count"), **POSITIONS}
+FIELD = {
+    **_roles(demand="demand traffic rate load population pop value weight users count", polygon=""),
+    **POSITIONS,
+}
 
 _BRACKETED = re.compile(r"(.+?)\s*[(\[]\s*(?:in )?(.*?)\s*[)\]]")
 _SUFFIXED = re.compile(r"(.+?)(?:[\s_.,/-]+(?:in[\s_])?|(?<=[a-z])(?=[A-Z]))([A-Za-z%°€$£]+(?:/s)?)")

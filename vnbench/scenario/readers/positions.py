@@ -11,9 +11,10 @@ import numpy as np
 from vnbench.errors import InputError
 from vnbench.model import Floats
 from vnbench.scenario.geometry.grid import WORLD, Box
-from vnbench.scenario.geometry.projection import DEGREES, METRES, is_geographic, parse_crs
+from vnbench.scenario.geometry.projection import DEGREES, METRES, is_geographic, metres_per_unit, parse_crs
 from vnbench.scenario.readers.angles import read_angles
-from vnbench.scenario.readers.headings import POSITIONS
+from vnbench.scenario.readers.geometries import reduce_to_points, stated_crs
+from vnbench.scenario.readers.headings import POSITIONS, name_and_unit
 from vnbench.scenario.readers.numbers import is_empty
 from vnbench.scenario.readers.table import Table, first_row
 from vnbench.scenario.schema import RegionConfig
@@ -27,7 +28,9 @@ _NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
 _COMMA_NUMBER = r"[-+]?\d+,\d+"
 # A point as well-known text (WKT), and as GeoJSON. Both have x first.
 _GEOMETRIES = (
-    re.compile(rf"(?:SRID=\d+;)?POINT\s*Z?\s*\(\s*({_NUMBER})\s+({_NUMBER})(?:\s+{_NUMBER})?\s*\)", re.I),
+    re.compile(
+        rf"(?:SRID=-?\d+;\s*)?POINT\s*Z?M?\s*\(\s*({_NUMBER})\s+({_NUMBER})(?:\s+{_NUMBER})*\s*\)", re.I
+    ),
     re.compile(rf"\{{.*coordinates\W+\[\s*({_NUMBER})\s*,\s*({_NUMBER}).*\}}", re.S),
 )
 # Two numbers in either order: with decimal points, and with decimal commas.
@@ -65,6 +68,10 @@ def read_positions(table: Table, region: RegionConfig) -> Positions | None:
     roles = _choose_roles(table, crs, region)
     if not roles:
         return None
+    if roles == ("position",):
+        stated = stated_crs(table, "position")
+        crs = parse_crs(stated, f"{table.where}: crs") if stated else None
+        reduce_to_points(table, crs)
     if roles in (("lon", "lat"), ("latlon",)):
         if crs and not is_geographic(crs):
             raise InputError(
@@ -83,7 +90,7 @@ def read_positions(table: Table, region: RegionConfig) -> Positions | None:
         _check_on_earth(table, positions, roles)
         _check_not_swapped(table, positions, roles, region)
     elif crs == METRES:
-        positions = replace(positions, crs=None)
+        positions = _in_metres(table, positions, roles, metres_per_unit(stated))
     elif crs is None and region.crs is None:
         _refuse_degrees_as_metres(table, positions, roles)
     return positions
@@ -91,8 +98,6 @@ def read_positions(table: Table, region: RegionConfig) -> Positions | None:
 
 def _choose_roles(table: Table, crs: str | None, region: RegionConfig) -> tuple[str, ...]:
     """Choose the columns that give positions: named ones first, then x and y if metres are expected."""
-    if "polygon" in table:
-        raise InputError(f"{table.where}: it holds polygons, which only a `field` takes. Give points.")
     named = {role for role in POSITIONS if table.config.columns.get(role)} or set(table.sheet.roles)
     planar = not is_geographic(crs) if crs else region.width is not None
     ranked = sorted(_ROLE_SETS, key=lambda roles: (named.isdisjoint(roles), not (planar and "x" in roles)))
@@ -118,6 +123,13 @@ def _read_coordinates(table: Table, role: str, crs: str | None) -> Floats:
     return values
 
 
+def _in_metres(table: Table, local: Positions, roles: tuple[str, ...], unit: float) -> Positions:
+    """Scale positions on a local plane by its unit, unless their heading has given them one."""
+    if len(roles) == 2 and name_and_unit(table.heading("x"))[1]:
+        unit = 1.0
+    return Positions(local.x * unit, local.y * unit, None)
+
+
 def _read_one_column(table: Table, role: str, crs: str | None, region: RegionConfig) -> Positions:
     rows = np.flatnonzero(~is_empty(table.cells(role)))
     first_cell = table.cells(role)[rows[0]][:_LONGEST_CELL] if len(rows) else ""
@@ -126,8 +138,7 @@ def _read_one_column(table: Table, role: str, crs: str | None, region: RegionCon
     if crs is None:
         plain_metres = region.width is not None and not region.crs
         fits_degrees = (np.abs(pairs[rows]) <= 180).all()
-        is_geojson = role in table.sheet.roles
-        if is_geojson or (fits_degrees and not plain_metres):
+        if table.sheet.in_degrees or (fits_degrees and not plain_metres):
             crs = DEGREES
     first, second = pairs.T
     if not is_geographic(crs):

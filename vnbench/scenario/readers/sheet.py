@@ -24,7 +24,9 @@ class Sheet:
         row_word: What messages call a row.
         roles: The columns whose role the format fixes, such as GeoJSON's geometry.
         crs: The projection that the file itself states.
+        in_degrees: Whether its format holds geometries in degrees, unless a projection is stated.
         remarks: Notes for the user on how it was read.
+        warnings: Those notes that every command shows.
         pick_rows: Reads only the rows with the given numbers, if the format can do that faster than `rows`.
     """
 
@@ -35,7 +37,9 @@ class Sheet:
     row_word: str = "row"
     roles: dict[str, int] = field(default_factory=dict)
     crs: str | None = None
+    in_degrees: bool = False
     remarks: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
     pick_rows: Callable[[set[int]], Iterator[Row]] | None = None
 
     def read_columns(self, wanted: Iterable[int]) -> tuple[np.ndarray, dict[int, np.ndarray]]:

@@ -59,6 +59,8 @@ class Table:
         self._used: dict[str, str] = {}
         for remark in sheet.remarks:
             notes.add(f"{self.where}: {remark}.")
+        for warning in sheet.warnings:
+            notes.warn(f"{self.where}: {warning}.")
         if not len(self):
             raise InputError(f"{self.where}: it has no rows below its header. Add some.")
         self._refuse_row_of_units()

@@ -5,8 +5,17 @@ import pytest
 from fuzz.case import check_seed
 from fuzz.runner import describe
 
+# Some faults show in only one case of thousands. Each seed here fails if its fault is brought in.
+# A change to what a seed draws needs new ones: bring the fault in, and fuzz until it shows.
+SENSITIVE_SEEDS = {
+    "an LP value read in SCIP's own scale": [3491, 5817],
+    "HiGHS's presolve": [14890, 21095],
+    "less room in the goal's row than a solver's tolerance": [18, 28, 312],
+}
+SEEDS = [seed for seeds in SENSITIVE_SEEDS.values() for seed in seeds] + list(range(14))
 
-@pytest.mark.parametrize("seed", range(25))
+
+@pytest.mark.parametrize("seed", SEEDS)
 def test_a_case_shows_no_fault(seed):
     result = check_seed(seed)
     assert not result.faults, describe(seed, result)

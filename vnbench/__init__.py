@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from vnbench.results.comparison import Comparison
     from vnbench.results.record import Run, Score
     from vnbench.slicing.compiled import kernel
+    from vnbench.slicing.protocols import Cuts
     from vnbench.strategy.protocol import SelectionStrategy
     from vnbench.strategy.search import Search
     from vnbench.strategy.walk import Walk
@@ -28,6 +29,7 @@ if TYPE_CHECKING:
 __all__ = [
     "BudgetSpent",
     "Comparison",
+    "Cuts",
     "Evaluation",
     "GapEstimate",
     "Goal",
@@ -65,6 +67,7 @@ _NAMES_BY_MODULE = {
     "vnbench.hooks": ("hookimpl",),
     "vnbench.model": ("Goal", "ProblemInstance", "Provider", "Sample", "Scenario", "Selection", "Stations"),
     "vnbench.slicing.compiled": ("kernel",),
+    "vnbench.slicing.protocols": ("Cuts",),
     "vnbench.strategy.protocol": ("SelectionStrategy",),
     "vnbench.strategy.search": ("Search",),
     "vnbench.strategy.walk": ("Walk",),

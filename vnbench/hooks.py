@@ -120,6 +120,10 @@ class Plugins:
                 f"plugin {new.plugin}: {cls!r} is no {noun}. Give a class with a `name` and `{method}`."
             )
         earlier = self._classes[hook].setdefault(name, new)
+        if _is_replaceable(earlier) and not _is_replaceable(new):
+            earlier = self._classes[hook][name] = new
+        if _is_replaceable(new) and not _is_replaceable(earlier):
+            return earlier
         if earlier.cls is not cls and not _are_copies(earlier, new):
             owner = earlier.plugin
             if earlier.file and earlier.file != new.file and owner == new.plugin:
@@ -214,6 +218,14 @@ def _warn_of_hidden_siblings(file: PluginFile) -> None:
             file.path.name,
             path.relative_to(file.path.parent),
         )
+
+
+def _is_replaceable(registered: RegisteredClass) -> bool:
+    """Tell whether a class gives way to another of its name. A subclass does not inherit that.
+
+    Whatever is bundled after the first release sets `replaceable`, as others may have used its name first.
+    """
+    return vars(registered.cls).get("replaceable") is True
 
 
 def _are_copies(first: RegisteredClass, second: RegisteredClass) -> bool:

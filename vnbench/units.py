@@ -24,11 +24,13 @@ class Dimension:
         examples: Ways to write it, for messages.
         units: Each unit's size by its name in lower case. Sizes are decimal text, so that "1.1 km" is
             exactly 1100 m.
+        signed: Whether it may be below 0.
     """
 
     name: str
     examples: str
     units: Mapping[str, str]
+    signed: bool = False
 
     def factor(self, unit: str) -> Decimal | None:
         """Return a unit's size: 1 for no unit, and None for an unknown one."""
@@ -39,23 +41,44 @@ class Dimension:
         size = self.units.get(unit.lower().replace(" ", ""))
         return None if size is None else Decimal(size)
 
+    def convert(self, number: Decimal, unit: str) -> float:
+        """Return a number of some unit in the base unit."""
+        return float(number * (self.factor(unit) or 1))
+
     def parse(self, value: object, where: str) -> float:
-        """Read a finite quantity of 0 or more. `where` names the value in an `InputError`."""
+        """Read a finite quantity. `where` names the value in an `InputError`."""
         number = self._number(value)
         if number is None:
             raise InputError(f"{where} is {value!r}, which is no {self.name}. Write it like {self.examples}.")
-        if not (math.isfinite(number) and number >= 0):
-            raise InputError(f"{where} is {value!r}. Give a finite {self.name}, 0 or more.")
+        if not (math.isfinite(number) and (self.signed or number >= 0)):
+            bound = "" if self.signed else ", 0 or more"
+            raise InputError(f"{where} is {value!r}. Give a finite {self.name}{bound}.")
         return number
 
     def _number(self, value: object) -> float | None:
         if isinstance(value, int | float) and not isinstance(value, bool):
             return float(Decimal(value))
         match = _QUANTITY.fullmatch(value.strip()) if isinstance(value, str) else None
-        if match is None:
+        if match is None or self.factor(match["unit"]) is None:
             return None
-        factor = self.factor(match["unit"])
-        return None if factor is None else float(Decimal(match["number"]) * factor)
+        return self.convert(Decimal(match["number"]), match["unit"])
+
+
+@dataclass(frozen=True)
+class Level(Dimension):
+    """A quantity in decibels. `units` gives each unit's reference in the base unit: 30 for dBW, in dBm.
+
+    A unit whose name does not start with "dB", such as W, is linear.
+    """
+
+    signed: bool = True
+
+    def convert(self, number: Decimal, unit: str) -> float:
+        if not unit:
+            return float(number)
+        if not unit.lower().startswith("db"):
+            number = 10 * number.log10() if number > 0 else Decimal("NaN")
+        return float(number + (self.factor(unit) or 0))
 
 
 def _spellings(sizes: Mapping[str, str]) -> dict[str, str]:
@@ -91,6 +114,15 @@ SHARE = Dimension("share", "0.99 or 99%", {"%": "0.01"})
 NUMBER = Dimension("number", "1 or 0.25", {})
 COST = Dimension("cost", "1 or 0.25", {})
 ANGLE = Dimension("angle", "48.8584 or -2.2945", {"°": "1"})
+AZIMUTH = Dimension("azimuth", "120 or 120°", _spellings({"° deg degree degrees": "1"}), signed=True)
+FREQUENCY = Dimension(
+    "frequency", '"3.5 GHz" or "20 MHz"', {"hz": "1", "khz": "1e3", "mhz": "1e6", "ghz": "1e9"}
+)
+POWER = Level(
+    "power", '46, "46 dBm" or "40 W"', _spellings({"dbm mw": "0", "dbw w watt watts": "30", "kw": "60"})
+)
+GAIN = Level("gain", '14, "14 dBi" or "12 dBd"', {"dbi": "0", "db": "0", "dbd": "2.15"})
+DECIBELS = Level("ratio in decibels", '9 or "9 dB"', {"db": "0"})
 
 
 def parse_seconds(value: object, where: str) -> float:

@@ -1,7 +1,7 @@
 """Link models: a link's quality, from 0 to 1, within a station's range.
 
 `quality` takes each link's length and its station's range, in metres. Beyond the range there is no link
-under any model.
+under any model, but one that has `snr_db` may interfere there.
 """
 
 from dataclasses import dataclass
@@ -11,7 +11,11 @@ import numpy as np
 from annotated_types import Ge, Gt, Le
 from numpy.typing import NDArray
 
+from vnbench.portable_math import from_db, log10
+
 Floats = NDArray[np.float64]
+
+_NEAREST = 1e-3  # of the range: the signal is no stronger nearer than this
 
 
 @dataclass(frozen=True)
@@ -50,6 +54,15 @@ class PathLoss:
         rate = np.log1p(10 ** (np.minimum(snr_db, self.max_snr_db) / 10))
         # Processors differ in a logarithm's last digit.
         return np.round(rate / np.log1p(10 ** (self.max_snr_db / 10)), 7)
+
+    def snr_db(self, distance: Floats, range: Floats) -> Floats:
+        share = np.maximum(_share_of_range(distance, range), _NEAREST)
+        snr_db = self.edge_snr_db - 10 * self.exponent * log10(share)
+        return np.where((range > 0) | (distance == 0), snr_db, -np.inf)
+
+    @property
+    def full_rate_snr(self) -> float:
+        return float(from_db(self.max_snr_db))
 
 
 def _share_of_range(distance: Floats, range: Floats) -> Floats:

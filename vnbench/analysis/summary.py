@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from vnbench.hooks import Plugins, RegisteredClass
-from vnbench.model import Sample, Scenario
+from vnbench.model import Interference, Sample, Scenario
 from vnbench.options import options_of
 from vnbench.scenario import bundled, read_recipe
 from vnbench.scenario.geometry.grid import Box
@@ -27,7 +27,7 @@ def catalogue(plugins: Plugins) -> Facts:
             {
                 "name": recipe.name,
                 "description": recipe.config.description,
-                "stations": sum(group.count or 0 for group in recipe.config.stations),
+                "stations": sum(group.generated for group in recipe.config.stations),
                 "samples": recipe.train_shape[0],
                 "points": sum(recipe.train_shape[1].values()),
             }
@@ -63,6 +63,7 @@ def summary(scenario: Scenario) -> Facts:
         ],
         "geometric": instance.geometric,
         "graded": instance.graded,
+        "interference": _interference(instance.interference),
         "crs": scenario.crs,
         "extent": _extent(scenario),
         "train": _split(samples),
@@ -83,6 +84,12 @@ def _first_line(cls: type) -> str:
     text = inspect.getdoc(cls) or ""
     generated = dataclasses.is_dataclass(cls) and text.startswith(f"{cls.__name__}(")
     return "" if generated else text.partition("\n")[0]
+
+
+def _interference(interference: Interference | None) -> Facts | None:
+    if interference is None:
+        return None
+    return {"activity": interference.activity, "channels": len(np.unique(interference.channel))}
 
 
 def _split(samples: Sequence[Sample]) -> Facts:

@@ -47,6 +47,12 @@ class Stations(_ReadOnly):
         cost: The price of a lease, in the scenario's own currency.
         capacity: In bit/s.
         range: In metres.
+        frequency: Of the carrier, in Hz. This and the next five are None unless the link model uses them.
+        bandwidth: In Hz.
+        power: Into the antenna, in dBm.
+        gain: Of the antenna at its peak, in dBi.
+        height: Of the antenna above the ground, in metres.
+        azimuth: In degrees clockwise from north, or NaN for an omnidirectional antenna.
         required: True for a station that is in every selection. vnbench adds it to whatever a strategy
             evaluates, walks, offers or returns.
     """
@@ -63,6 +69,13 @@ class Stations(_ReadOnly):
         if not self.required.any():
             object.__setattr__(self, "required", np.zeros(len(self.id), bool))
         super().__post_init__()
+
+    frequency: Floats | None = None
+    bandwidth: Floats | None = None
+    power: Floats | None = None
+    gain: Floats | None = None
+    height: Floats | None = None
+    azimuth: Floats | None = None
 
     def __len__(self) -> int:
         """Return the number of stations."""

@@ -11,18 +11,20 @@ import zlib
 from collections.abc import Mapping, Sequence
 from dataclasses import fields
 from pathlib import Path
-from typing import IO
+from typing import IO, Any
 
 import numpy as np
 from scipy.sparse import csr_array
 
 from vnbench.errors import InputError
-from vnbench.model import Field, Instance, Provider, Sample, Scenario, Stations
+from vnbench.model import Field, Instance, Interference, Provider, Sample, Scenario, Stations
 from vnbench.results.privacy import scrubbed
 
 # Always stored. Any other attribute of `Stations` needs a default, and is stored only where it is set.
 _STATION_COLUMNS = ("id", "x", "y", "cost", "capacity", "range")
 _POINT_COLUMNS = ("demand", "provider", "x", "y")
+# The three arrays of each matrix of a sample: the entries in each point's row, their stations and values.
+_MATRICES = {"links": ("links", "station", "quality"), "snr": ("heard", "heard_station", "snr")}
 
 Arrays = Mapping[str, np.ndarray]
 
@@ -73,6 +75,10 @@ def _scenario_arrays(scenario: Scenario) -> dict[str, np.ndarray]:
     instance = scenario.instance
     arrays = _station_arrays(instance.stations)
     arrays["geometric"] = np.array(instance.geometric)
+    if interference := instance.interference:
+        arrays["interference.activity"] = np.array(interference.activity, dtype=float)
+        arrays["interference.channel"] = interference.channel
+        arrays["interference.full_rate_snr"] = np.array(interference.full_rate_snr, dtype=float)
     arrays["providers.name"] = np.array([provider.name for provider in instance.providers], dtype=str)
     arrays["providers.weight"] = instance.weights
     for index, provider in enumerate(instance.providers):
@@ -107,14 +113,17 @@ def _is_set(column: np.ndarray | None) -> bool:
 
 
 def _sample_arrays(split: str, samples: Sequence[Sample]) -> dict[str, np.ndarray]:
-    """Join samples end to end. "points" counts each sample's points, and "links" each point's links."""
+    """Join samples end to end. "points" counts each sample's points."""
     if not samples:
         return {}
     columns = {name: [getattr(sample, name) for sample in samples] for name in _POINT_COLUMNS}
     columns["points"] = [[len(sample.demand)] for sample in samples]
-    columns["links"] = [np.diff(sample.links.indptr) for sample in samples]
-    columns["station"] = [sample.links.indices for sample in samples]
-    columns["quality"] = [sample.links.data for sample in samples]
+    for attribute, (counts, stations, values) in _MATRICES.items():
+        matrices = [getattr(sample, attribute) for sample in samples]
+        if matrices[0] is not None:
+            columns[counts] = [np.diff(matrix.indptr) for matrix in matrices]
+            columns[stations] = [matrix.indices for matrix in matrices]
+            columns[values] = [matrix.data for matrix in matrices]
     return {f"{split}.{name}": np.concatenate(pieces) for name, pieces in columns.items()}
 
 
@@ -128,7 +137,7 @@ def _read_scenario(arrays: Arrays, path: Path) -> Scenario:
     about = json.loads(arrays["about"].tobytes())
     return Scenario(
         name=about["name"],
-        instance=Instance(stations, providers, train, bool(arrays["geometric"])),
+        instance=Instance(stations, providers, train, bool(arrays["geometric"]), _read_interference(arrays)),
         test=_read_samples("test", arrays, len(stations)),
         alpha=about["alpha"],
         time_limit=about["time_limit"],
@@ -153,19 +162,41 @@ def _read_field(arrays: Arrays, provider: int) -> Field | None:
     return Field(arrays[f"field{provider}.demand"], *arrays[f"field{provider}.grid"].tolist())
 
 
+def _read_interference(arrays: Arrays) -> Interference | None:
+    if "interference.activity" not in arrays:
+        return None
+    return Interference(
+        activity=float(arrays["interference.activity"]),
+        channel=arrays["interference.channel"],
+        full_rate_snr=float(arrays["interference.full_rate_snr"]),
+    )
+
+
 def _read_samples(split: str, arrays: Arrays, stations: int) -> tuple[Sample, ...]:
     if f"{split}.points" not in arrays:
         return ()
-    station, quality = arrays[f"{split}.station"], arrays[f"{split}.quality"]
-    samples = []
-    first_point = first_link = 0
-    for count in arrays[f"{split}.points"].tolist():
-        points = slice(first_point, first_point + count)
-        starts = np.concatenate([[0], np.cumsum(arrays[f"{split}.links"][points])]).astype(station.dtype)
-        links = slice(first_link, first_link + int(starts[-1]))
-        matrix = csr_array((quality[links], station[links], starts), shape=(count, stations))
+    ends = np.cumsum(arrays[f"{split}.points"])[:-1]
+    columns: dict[str, list[Any]] = {
+        name: np.split(arrays[f"{split}.{name}"], ends) for name in _POINT_COLUMNS
+    }
+    for attribute, names in _MATRICES.items():
+        if attribute == "links" or "interference.activity" in arrays:
+            counts, station, values = (arrays[f"{split}.{name}"] for name in names)
+            columns[attribute] = _read_matrices(np.split(counts, ends), station, values, stations)
+    return tuple(
+        Sample(**dict(zip(columns, row, strict=True))) for row in zip(*columns.values(), strict=True)
+    )
+
+
+def _read_matrices(
+    counts_by_sample: Sequence[np.ndarray], station: np.ndarray, values: np.ndarray, stations: int
+) -> list[csr_array]:
+    matrices, first = [], 0
+    for counts in counts_by_sample:
+        starts = np.concatenate([[0], np.cumsum(counts)]).astype(station.dtype)
+        entries = slice(first, first + int(starts[-1]))
+        matrix = csr_array((values[entries], station[entries], starts), shape=(len(counts), stations))
         matrix.check_format(full_check=True)
-        columns = {name: arrays[f"{split}.{name}"][points] for name in _POINT_COLUMNS}
-        samples.append(Sample(links=matrix, **columns))
-        first_point, first_link = points.stop, links.stop
-    return tuple(samples)
+        matrices.append(matrix)
+        first = entries.stop
+    return matrices

@@ -10,7 +10,10 @@ import numpy as np
 import tomli_w
 
 from vnbench.errors import InputError
-from vnbench.model import Field, Floats, Sample, Scenario, Stations
+from vnbench.model import Field, Floats, Instance, Sample, Scenario
+from vnbench.model.instance import LEAST_SINR
+from vnbench.portable_math import to_db
+from vnbench.scenario.radio_keys import RADIO_COLUMNS
 from vnbench.scenario.schema import FORMAT, STATION_COLUMNS
 from vnbench.text import csv_cell, number_text
 
@@ -20,6 +23,7 @@ def export_scenario(folder: Path, scenario: Scenario, link_model: Mapping[str, A
 
     `link_model` is the scenario's `[links]` table, which a built scenario does not keep.
     """
+    _check_link_tables_suffice(folder, scenario)
     try:
         if folder.exists() and any(folder.iterdir()):
             raise InputError(f"--export {folder}: the folder is not empty. Name a new one.")
@@ -31,6 +35,18 @@ def export_scenario(folder: Path, scenario: Scenario, link_model: Mapping[str, A
     return folder / "scenario.toml"
 
 
+def _check_link_tables_suffice(folder: Path, scenario: Scenario) -> None:
+    """Refuse where a range cuts off a usable signal, which a link table with `snr_db` cannot say."""
+    if scenario.instance.geometric:
+        return
+    for sample in (*scenario.instance.samples, *scenario.test):
+        if sample.snr is not None and np.count_nonzero(sample.snr.data >= LEAST_SINR) != sample.links.nnz:
+            raise InputError(
+                f"--export {folder}: under [interference], link tables cannot be written for stations whose "
+                "`range` cuts off links. Remove the ranges, or the scenario's own link tables."
+            )
+
+
 def _write_data(folder: Path, scenario: Scenario, link_model: Mapping[str, Any]) -> dict[str, Any]:
     """Write the data files, and return the keys of a scenario that names them."""
     instance, stations = scenario.instance, scenario.stations
@@ -40,7 +56,7 @@ def _write_data(folder: Path, scenario: Scenario, link_model: Mapping[str, Any])
     near_origin = (np.maximum(abs(x), abs(y)) <= 180).any() and not (x > 1000).any()
     file_keys = {"crs": "metres"} if scenario.crs is None and near_origin else {}
     ids = [csv_cell(name) for name in stations.id.tolist()]
-    _write_stations(folder / "stations.csv", stations, ids)
+    _write_stations(folder / "stations.csv", instance, ids)
     providers = [
         _write_provider(folder, scenario, index, ids, file_keys) for index in range(len(instance.providers))
     ]
@@ -53,6 +69,7 @@ def _write_data(folder: Path, scenario: Scenario, link_model: Mapping[str, Any])
         "stations": [{"file": "stations.csv", **file_keys}],
         "providers": providers,
         "links": dict(link_model) if instance.geometric else None,
+        "interference": {"activity": instance.interference.activity} if instance.interference else None,
         "strategies": dict(scenario.strategy_options),
     }
     return {key: value for key, value in document.items() if value not in (None, {})}
@@ -83,13 +100,15 @@ def _side_length(start: float, length: float, positions: Floats) -> float:
     return last - start + 2 * math.ulp(abs(last) + abs(start))
 
 
-def _write_stations(path: Path, stations: Stations, ids: list[str]) -> None:
+def _write_stations(path: Path, instance: Instance, ids: list[str]) -> None:
     """Write each column that has any value. With link tables, positions and ranges may have none."""
     columns = {"id": ids}
-    for name in ("x", "y", *STATION_COLUMNS):
-        values = getattr(stations, name)
-        if not np.isnan(values).all():
+    for name in ("x", "y", *STATION_COLUMNS, *RADIO_COLUMNS):
+        values = getattr(instance.stations, name)
+        if values is not None and not np.isnan(values).all():
             columns[name] = _cells(values)
+    if instance.interference:
+        columns["channel"] = [str(channel) for channel in instance.interference.channel.tolist()]
     _write_csv(path, list(columns), zip(*columns.values(), strict=True))
 
 
@@ -113,9 +132,8 @@ def _write_provider(
         if not instance.geometric:
             name = f"{split}-links{suffix}.csv"
             keys[split]["links"] = name
-            _write_csv(
-                folder / name, ["sample", "point", "station", "quality"], _link_rows(samples, index, ids)
-            )
+            headings = ["sample", "point", "station", "snr_db" if instance.interference else "quality"]
+            _write_csv(folder / name, headings, _link_rows(samples, index, ids))
     return keys
 
 
@@ -131,11 +149,11 @@ def _point_rows(samples: Sequence[Sample], provider: int) -> Iterator[Sequence[o
 
 def _link_rows(samples: Sequence[Sample], provider: int, ids: list[str]) -> Iterator[Sequence[object]]:
     for number, sample in enumerate(samples, 1):
-        links = sample.links.tocoo()
-        own = sample.provider[links.row] == provider
-        qualities = _cells(links.data[own])
-        for point, station, quality in zip(links.row[own], links.col[own], qualities, strict=True):
-            yield number, point + 1, ids[station], quality
+        pairs = (sample.links if sample.snr is None else sample.snr).tocoo()
+        own = sample.provider[pairs.row] == provider
+        values = _cells(pairs.data[own] if sample.snr is None else to_db(pairs.data[own]))
+        for point, station, value in zip(pairs.row[own], pairs.col[own], values, strict=True):
+            yield number, point + 1, ids[station], value
 
 
 def _cells(values: Floats) -> list[str]:

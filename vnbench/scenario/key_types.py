@@ -42,6 +42,7 @@ SignedLength = Annotated[float, Field(ge=-_FARTHEST, le=_FARTHEST), parsed_by(_p
 Rate = Annotated[float, Field(le=_LARGEST), parsed_by(units.RATE.parse)]
 PositiveRate = Annotated[float, Field(gt=0, le=_LARGEST), parsed_by(units.RATE.parse)]
 Number = Annotated[float, Field(le=_LARGEST), parsed_by(units.NUMBER.parse)]
+Share = Annotated[float, parsed_by(units.parse_share)]
 Weight = Annotated[float, Field(gt=0, le=_LARGEST)]
 Seconds = Annotated[float, parsed_by(units.parse_seconds)]
 Count = Annotated[int, Field(ge=1)]

@@ -28,6 +28,11 @@ PROVIDERS = Limit(100, "providers", "Join those that have the same weight.")
 SAMPLES = Limit(100_000, "samples", "Use fewer samples.")
 POINTS = Limit(10_000_000, "points", "Use fewer samples, or fewer points in each.")
 LINKS = Limit(50_000_000, "links", "Use fewer points or stations, or check the unit of the ranges.")
+HEARD = Limit(
+    50_000_000,
+    "pairs of a point and a station within its hearing",
+    "Interference needs each of them. Use fewer points or stations, or check the ranges and powers.",
+)
 PIXELS = Limit(16_000_000, "pixels in all fields", "Set a larger region.pixel, or a smaller region.")
 PIXELS_PER_SIDE = Limit(50_000, "pixels along one side", "Set a larger region.pixel, or a smaller region.")
 TOML_BYTES = Limit(1_000_000, "bytes", "Name a scenario's TOML file, and keep data in files of their own.")

@@ -1,8 +1,9 @@
-"""Calls a plugin's field or link model, and checks all that it returns."""
+"""Calls a plugin's model, and checks all that it returns. `link_model` adds what only link models have."""
 
+import contextlib
 import inspect
 import sys
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any, Self
 
@@ -61,28 +62,23 @@ class CheckedModel:
             )
         return values
 
-    def quality(self, distance: Floats, reach: Floats) -> Floats:
-        """Return a link model's quality for each link, from its length and its station's range."""
-        values = self._call("quality", distance.shape, distance, reach)
-        if not ((values >= 0) & (values <= 1)).all():
-            raise InputError(
-                f"{self.where}: qualities range from {values.min():g} to {values.max():g}. "
-                "Return numbers from 0 to 1."
-            )
+    def _call(self, method: str, shape: tuple[int, ...], *arguments: object, **keywords: object) -> Floats:
+        with self._guarded(method):
+            values = np.asarray(getattr(self.model, method)(*arguments, **keywords), dtype=float)
+        if values.shape != shape:
+            raise InputError(f"{self.where}: {method} returned shape {values.shape}. Return shape {shape}.")
         return values
 
-    def _call(self, method: str, shape: tuple[int, ...], *arguments: object) -> Floats:
+    @contextlib.contextmanager
+    def _guarded(self, method: str) -> Iterator[None]:
         try:
             # What a plugin prints must not end up in a command's JSON output.
             with self.registered.imports(), diverted_prints(), np.errstate(over="ignore"):
-                values = np.asarray(getattr(self.model, method)(*arguments), dtype=float)
+                yield
         except (Exception, SystemExit) as error:
             raise InputError(
                 f"{self.where}: {method} raised {type(error).__name__}: {error}. Mend the plugin."
             ) from error
-        if values.shape != shape:
-            raise InputError(f"{self.where}: {method} returned shape {values.shape}. Return shape {shape}.")
-        return values
 
 
 def _source_code(registered: RegisteredClass) -> str:

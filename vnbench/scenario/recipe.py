@@ -13,11 +13,12 @@ from vnbench.hooks import Plugins
 from vnbench.model import Scenario
 from vnbench.scenario import limits
 from vnbench.scenario.building.inputs import BuildInputs
+from vnbench.scenario.link_model import LinkModel
 from vnbench.scenario.models import CheckedModel
 from vnbench.scenario.overrides import apply_overrides
 from vnbench.scenario.readers.paths import find_file, projection_file
 from vnbench.scenario.readers.text_file import read_text
-from vnbench.scenario.schema import DEFAULT_LINK_MODEL, ScenarioConfig
+from vnbench.scenario.schema import DEFAULT_LINK_MODEL, GENERATED_GROUP_REMEDY, ScenarioConfig
 from vnbench.toml_file import parse_toml
 
 _NOT_IN_DIGEST = {"name", "description", "alpha", "time_limit", "strategies"}
@@ -112,7 +113,8 @@ def read_recipe(
             field_models[provider.name] = CheckedModel.from_config(
                 provider.field.model, plugins.field_models, f"{where}: providers.{provider.name}.field"
             )
-    link_model = CheckedModel.from_config(config.links, plugins.link_models, f"{where}: links")
+    link_model = LinkModel.from_config(config.links, plugins.link_models, f"{where}: links")
+    _check_link_model(config, link_model, where)
     return Recipe(config, where, files, field_models, link_model)
 
 
@@ -180,7 +182,7 @@ def _check_names(config: ScenarioConfig, where: str) -> None:
 def _check_sizes(config: ScenarioConfig, where: str) -> None:
     """Check that the providers agree on their samples, and that all that will be drawn is within limits."""
     limits.PROVIDERS.check(len(config.providers), where)
-    limits.STATIONS.check(sum(group.count or 0 for group in config.stations), f"{where}: stations")
+    limits.STATIONS.check(sum(group.generated for group in config.stations), f"{where}: stations")
     kept = config.kept_providers
     untested = [provider.name for provider in kept if not provider.test]
     if 0 < len(untested) < len(kept):
@@ -195,6 +197,27 @@ def _check_sizes(config: ScenarioConfig, where: str) -> None:
         limits.SAMPLES.check(max(sizes.values(), default=0), f"{where}: {split}")
         points += sum((table.samples or 0) * (table.points or 0) for table in tables.values())
     limits.POINTS.check(points, f"{where}: train and test")
+
+
+def _check_link_model(config: ScenarioConfig, model: LinkModel, where: str) -> None:
+    """Check that the link model gives what the station groups and `[interference]` need of it."""
+    name = config.links.model
+    for index, group in enumerate(config.stations):
+        place = f"{where}: stations.{config.group_name(index)}"
+        for key in ("capacity", "range"):
+            if getattr(group, key) is None and not (group.file or model.fills_stations):
+                raise InputError(f"{place}: '{key}' is missing. {GENERATED_GROUP_REMEDY}")
+        if group.sectors and "azimuth" not in model.columns:
+            raise InputError(
+                f"{place}: the link model '{name}' has no directions, so 'sectors' has no meaning. "
+                'Remove it, or set model = "radio" in [links].'
+            )
+    uses_model = not all(provider.has_link_tables for provider in config.kept_providers)
+    if config.interference and uses_model and not model.gives_snr:
+        raise InputError(
+            f"{where}: [interference] needs signal-to-noise ratios, and the link model '{name}' gives none. "
+            'Set model = "pathloss" or "radio" in [links], or give link tables with snr_db.'
+        )
 
 
 def _hash_file(path: Path) -> list[str]:

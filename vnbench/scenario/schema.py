@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BaseModel, ConfigDict, Field, model_validator
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
 from vnbench import units
 from vnbench.errors import InputError
@@ -26,10 +26,12 @@ from vnbench.scenario.key_types import (
     SignedLength,
     Weight,
 )
+from vnbench.scenario.radio_keys import InterferenceConfig, RadioKeys
 from vnbench.toml_file import TomlTable
 
 FORMAT = 1
 DEFAULT_LINK_MODEL = "disc"
+GENERATED_GROUP_REMEDY = "Give count, cost, capacity and range, or a file."
 
 
 class RegionConfig(TomlTable):
@@ -106,8 +108,12 @@ class StationColumn:
     geometric: bool = False
 
 
-class StationGroup(FileConfig):
-    """One `[[stations]]` table: stations that are read from a file, or `count` generated ones."""
+def _channel_text(channel: object) -> object:
+    return str(channel) if type(channel) is int else channel
+
+
+class StationGroup(RadioKeys, FileConfig):
+    """One `[[stations]]` table: stations that are read from a file, or generated at `count` sites."""
 
     name: Name | None = None
     count: Count | None = None
@@ -134,16 +140,21 @@ class StationGroup(FileConfig):
         ),
     ] = None
     merge: MergeDistance = None
+    sectors: Annotated[int, Field(ge=1, le=12)] | None = None
+    channel: Annotated[Name, BeforeValidator(_channel_text)] | None = None
+
+    @property
+    def generated(self) -> int:
+        """The number of stations that are generated: one for each sector of each site."""
+        return (self.count or 0) * (self.sectors or 1)
 
     @model_validator(mode="after")
     def _check_read_or_generated(self) -> Self:
         cluster_keys = ["clusters", "spread", "tail"]
         if self.file:
-            self._forbid(["count", "placement", *cluster_keys], "beside 'file'")
+            self._forbid(["count", "sectors", "placement", *cluster_keys], "beside 'file'")
             return self
-        self._require(
-            ["count", "cost", "capacity", "range"], "Give count, cost, capacity and range, or a file."
-        )
+        self._require(["count", "cost"], GENERATED_GROUP_REMEDY)  # the link model may supply the other two
         self._forbid(["merge"], "beside 'count'")
         if self.placement != "clustered":
             self._forbid(cluster_keys, f"with placement '{self.placement}'")
@@ -257,6 +268,7 @@ class ScenarioConfig(TomlTable):
     providers: Annotated[list[ProviderConfig], Field(min_length=1)]
     only_providers: Annotated[list[str], Field(min_length=1)] | None = None
     links: ModelConfig = Field(default_factory=lambda: ModelConfig(model=DEFAULT_LINK_MODEL))
+    interference: InterferenceConfig | None = None
     strategies: dict[str, dict[str, Any]] = Field(default_factory=dict)
 
     @classmethod
@@ -272,6 +284,8 @@ class ScenarioConfig(TomlTable):
 
     @classmethod
     def example_entry(cls, key: str, given: object) -> str:
+        if key == "interference":
+            return "activity = 1"
         if not isinstance(given, str):
             return super().example_entry(key, given)
         return f'model = "{given}"' if key == "links" else f'file = "{given}"'

@@ -4,7 +4,7 @@ from rich.table import Table
 
 from vnbench.analysis.summary import Facts
 from vnbench.report.terminal.console import plain_console
-from vnbench.text import one_line
+from vnbench.text import counted, one_line
 from vnbench.units import format_length, format_rate
 
 
@@ -57,6 +57,9 @@ def _lines(facts: Facts) -> list[tuple[str, str]]:
             lines.append(("", f"{provider['name']}: {demand}, weight {provider['weight']:g}"))
     origin = "from positions and ranges" if facts["geometric"] else "from tables"
     lines.append(("links", f"{origin}, {'graded' if facts['graded'] else '0 or 1'}"))
+    if interference := facts["interference"]:
+        channels = counted(interference["channels"], "channel")
+        lines.append(("interference", f"{channels}, activity {interference['activity']:g}"))
     for name in ("train", "test"):
         if split := facts[name]:
             shape = f"{split['samples']:,} × {split['points'] / split['samples']:,.6g} points"

@@ -4,6 +4,8 @@
 
     sources                opens the files, and chooses the frame and the pixels
     stations               reads or generates each group, and joins the groups
+    radio_columns          reads the columns that only some link models, or interference, use
+    signals                completes the stations for their link model, and numbers their channels
     fields, polygons       put each provider's demand on the pixels
     points                 reads or draws demand points, and joins them into samples
     coverage, link_table   find each point's links, from ranges or from a file

@@ -6,9 +6,10 @@ from functools import cached_property
 import numpy as np
 
 from vnbench.errors import InputError
-from vnbench.model import Field, Floats, Instance, Provider, Sample, Scenario, Stations
+from vnbench.link_rate import FULL_RATE_SNR
+from vnbench.model import Field, Floats, Instance, Interference, Provider, Sample, Scenario, Stations
 from vnbench.scenario import limits
-from vnbench.scenario.building import draws
+from vnbench.scenario.building import draws, signals
 from vnbench.scenario.building.coverage import Coverage
 from vnbench.scenario.building.fields import model_field
 from vnbench.scenario.building.inputs import BuildInputs
@@ -19,8 +20,11 @@ from vnbench.scenario.building.stations import StationSet, generate_stations, jo
 from vnbench.scenario.geometry.frame import Frame, check_distortion
 from vnbench.scenario.geometry.grid import PixelGrid
 from vnbench.scenario.notes import Notes
+from vnbench.scenario.radio_keys import RADIO_COLUMNS
 from vnbench.scenario.schema import DEFAULT_LINK_MODEL, ProviderConfig
 from vnbench.units import format_rate
+
+_LONG_RANGE = 30_000.0  # metres: stands in for a range that the link model has yet to give
 
 
 def build_scenario(inputs: BuildInputs) -> Scenario:
@@ -56,9 +60,12 @@ class _Builder:
             raise InputError(
                 f"{self.where}: link tables replace the model in [links]. Remove one of the two."
             )
+        self._warn_of_unused_keys()
+        self.stations = signals.complete_stations(self.stations, self.inputs.link_model, self.notes)
+        interference = self._interference(groups)
         providers = tuple(Provider(each.name, each.weight, self._field_of(each.name)) for each in kept)
         geometric = not any(points.links for provider in kept for points in provider.splits.values())
-        instance = Instance(self.stations, providers, self._samples("train"), geometric)
+        instance = Instance(self.stations, providers, self._samples("train"), geometric, interference)
         test = self._samples("test") if kept[0].test else ()
         self._warn_of_unit_mistakes(instance.samples)
         return Scenario(
@@ -85,7 +92,7 @@ class _Builder:
 
     @cached_property
     def coverage(self) -> Coverage:
-        return Coverage(self.stations, self.inputs.link_model, self.where)
+        return Coverage(self.stations, self.inputs.link_model, self.where, bool(self.config.interference))
 
     @cached_property
     def station_index(self) -> dict[str, int]:
@@ -94,9 +101,10 @@ class _Builder:
     def _read_stations_and_points(self) -> None:
         sources, frame = self.sources, self.sources.frame
         for index, table in sources.stations.items():
-            self.groups[index] = read_stations(self.config, index, table, frame, sources.needs_geometry)
+            self.groups[index] = read_stations(self.inputs, index, table, frame, sources.needs_geometry)
         if frame:
-            longest_range = max((group.values["range"].max() for group in self.groups.values()), default=0.0)
+            ranges = [np.nan_to_num(group.values["range"], nan=_LONG_RANGE) for group in self.groups.values()]
+            longest_range = max((values.max() for values in ranges), default=0.0)
             sources.check_overlap(frame, longest_range)
             check_distortion(frame, self.config.region, self.where, self.notes)
         for key, file in sources.points.items():
@@ -157,7 +165,7 @@ class _Builder:
     def _generate_stations(self) -> None:
         for index, group in enumerate(self.config.stations):
             if not group.file:
-                self.groups[index] = generate_stations(self.config, index, self.frame.box, self._all_demand)
+                self.groups[index] = generate_stations(self.inputs, index, self.frame.box, self._all_demand)
 
     def _all_demand(self) -> draws.PointSampler:
         """Make a sampler of the sum of all providers' fields."""
@@ -166,6 +174,33 @@ class _Builder:
         if not fields:
             raise InputError(f'{self.where}: placement = "demand" needs a field. Give a provider one.')
         return draws.PointSampler(self.grid, sum(fields[1:], start=fields[0]))
+
+    def _warn_of_unused_keys(self) -> None:
+        for index, group in enumerate(self.config.stations):
+            for key in (*RADIO_COLUMNS, "channel"):
+                is_given = getattr(group, key) is not None or group.columns.get(key)
+                if is_given and key not in self.inputs.optional_columns:
+                    reason = "without [interference]" if key == "channel" else "by this link model"
+                    name = self.config.group_name(index)
+                    self.notes.warn(f"{self.where}: stations.{name}: '{key}' is not used {reason}.")
+
+    def _interference(self, groups: list[StationSet]) -> Interference | None:
+        config = self.config.interference
+        if config is None:
+            return None
+        splits = [points for provider in self.config.kept_providers for points in provider.splits.values()]
+        full_rates = {
+            FULL_RATE_SNR if each.links else self.inputs.link_model.full_rate_snr for each in splits
+        }
+        if len(full_rates) > 1:
+            raise InputError(
+                f"{self.where}: under [interference], link tables and the model '{self.config.links.model}' "
+                'give different rates for one signal. Use model = "radio", or link tables for all points.'
+            )
+        names = signals.channels_by_place(
+            [name for group in groups for name in group.channels], config.channels
+        )
+        return Interference(config.activity, signals.number_channels(names, self.stations), full_rates.pop())
 
     def _samples(self, split: str) -> tuple[Sample, ...]:
         where = f"{self.where}: {split}"
@@ -191,7 +226,12 @@ class _Builder:
             raise InputError(f"{where}: its samples hold no demand. Give it more points, or some above 0.")
         if file and file.links is not None:
             points.links = read_links(
-                file.links, file.located.table, file.all_points, self.station_index, len(self.stations)
+                file.links,
+                file.located.table,
+                file.all_points,
+                self.station_index,
+                len(self.stations),
+                bool(self.config.interference),
             )
         else:
             points.links = self.coverage.links(points.x, points.y)

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
+from vnbench.scenario.link_model import LinkModel
 from vnbench.scenario.models import CheckedModel
 from vnbench.scenario.readers.data_file import DataFile
 from vnbench.scenario.schema import FileConfig, ScenarioConfig
@@ -25,7 +26,12 @@ class BuildInputs:
     where: str
     files: Mapping[str, Path]
     field_models: Mapping[str, CheckedModel]
-    link_model: CheckedModel
+    link_model: LinkModel
+
+    @property
+    def optional_columns(self) -> list[str]:
+        """The columns of stations that are read only because the link model or interference uses them."""
+        return [*self.link_model.columns, *(["channel"] if self.config.interference else [])]
 
     def data_file(self, config: FileConfig) -> DataFile:
         """Return the file that a table of keys names."""

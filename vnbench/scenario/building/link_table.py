@@ -6,11 +6,14 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from vnbench.errors import InputError, suggest
+from vnbench.link_rate import quality_of
 from vnbench.model import Floats, Stations
-from vnbench.scenario.building.points import read_sample_ids
+from vnbench.model.instance import LEAST_HEARD_SNR
+from vnbench.portable_math import from_db
+from vnbench.scenario.building.points import Links, read_sample_ids
 from vnbench.scenario.building.stations import StationSet
 from vnbench.scenario.readers.table import Table, first_row
-from vnbench.units import Dimension
+from vnbench.units import DECIBELS, Dimension
 
 PointKey = tuple[str, str]  # the ids of a sample, and of a point in it
 
@@ -37,8 +40,9 @@ def read_links(
     all_points: list[PointKey],
     station_index: Mapping[str, int],
     station_count: int,
-) -> csr_array:
-    """Return the links' qualities, with a row for each point and a column for each station.
+    interference: bool,
+) -> Links:
+    """Return the links of the points that are kept.
 
     Args:
         table: The link table.
@@ -46,6 +50,7 @@ def read_links(
         all_points: The keys of all its points, kept or not.
         station_index: What `index_stations` gives.
         station_count: The number of stations.
+        interference: Whether the signal-to-noise ratios are needed too.
     """
     if "sample" in table and "sample" not in points:
         raise points.no_column_error("sample")
@@ -66,10 +71,16 @@ def read_links(
     station = np.array([station_index[name] for name in names])
     kept = (point != _LEFT_OUT) & (station != _LEFT_OUT)
     table.keep(kept, "whose point or station is left out")
-    quality = _read_qualities(table)
+    role = "snr_db" if interference or "snr_db" in table else "quality"
+    values = _read_snr(table) if role == "snr_db" else _read_qualities(table)
     table.note_columns()
-    _check_repeats_agree(table, point[kept], np.array(names)[kept], quality)
-    return _best_links(point[kept], station[kept], quality, (len(points), station_count))
+    point, station, shape = point[kept], station[kept], (len(points), station_count)
+    _check_repeats_agree(table, role, point, np.array(names)[kept], values)
+    if role == "quality":
+        return Links(_best_links(point, station, values, shape))
+    heard = np.where(values >= LEAST_HEARD_SNR, values, 0.0)
+    snr = _best_links(point, station, heard, shape) if interference else None
+    return Links(_best_links(point, station, quality_of(values), shape), snr)
 
 
 def _index_points(points: Table, all_points: list[PointKey]) -> dict[PointKey, int]:
@@ -95,22 +106,37 @@ def _read_qualities(table: Table) -> Floats:
     return quality
 
 
-def _check_repeats_agree(table: Table, point: np.ndarray, names: np.ndarray, quality: Floats) -> None:
-    """Refuse two rows with the same point and station id, but different qualities."""
+def _read_snr(table: Table) -> Floats:
+    """Read each row's signal-to-noise ratio, as a ratio."""
+    if "snr_db" not in table:
+        raise table.no_column_error(
+            "snr_db", "[interference] needs each pair's signal-to-noise ratio. Add it"
+        )
+    decibels = table.numbers("snr_db", DECIBELS)
+    if np.isnan(decibels).any():
+        place = table.place(first_row(np.isnan(decibels)), "snr_db")
+        raise InputError(f"{place}: the cell is empty. Fill it in, or delete the row.")
+    return from_db(decibels)
+
+
+def _check_repeats_agree(
+    table: Table, role: str, point: np.ndarray, names: np.ndarray, values: Floats
+) -> None:
+    """Refuse two rows with the same point and station id, but different values."""
     order = np.lexsort((names, point))
     rows, previous = order[1:], order[:-1]
     same_link = (point[rows] == point[previous]) & (names[rows] == names[previous])
-    conflict = same_link & (quality[rows] != quality[previous])
+    conflict = same_link & (values[rows] != values[previous])
     if conflict.any():
         row, earlier = rows[conflict][0], previous[conflict][0]
         raise InputError(
-            f"{table.place(row, 'quality')}: row {table.row_numbers[earlier]} gives the same link another "
-            "quality. Delete one of the two."
+            f"{table.place(row, role)}: row {table.row_numbers[earlier]} gives the same link another "
+            f"{role}. Delete one of the two."
         )
 
 
 def _best_links(point: np.ndarray, station: np.ndarray, quality: Floats, shape: tuple[int, int]) -> csr_array:
-    """Make the matrix. A link that comes twice, as through merged stations, keeps its best quality."""
+    """Make the matrix. A link that comes twice, as through merged stations, keeps its best value."""
     best_first = np.argsort(-quality, kind="stable")
     link_ids = point * shape[1] + station
     _, first_of_each = np.unique(link_ids[best_first], return_index=True)

@@ -1,8 +1,9 @@
 """Reads or draws each provider's demand points, and joins all providers' points into samples."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array, vstack
@@ -20,6 +21,26 @@ from vnbench.units import RATE
 _WHOLE_NUMBER = re.compile(r"0*(\d+)(?:[.,]0{1,2})?")
 
 
+class Links(NamedTuple):
+    """Matrices of points by stations, as `Sample.links` and `Sample.snr` are."""
+
+    quality: csr_array
+    snr: csr_array | None = None
+
+    @classmethod
+    def stack(cls, parts: Sequence["Links"]) -> "Links":
+        """Join the links of several sets of points, in order."""
+        if len(parts) == 1:
+            return parts[0]
+        quality = vstack([part.quality for part in parts], format="csr")
+        if parts[0].snr is None:
+            return cls(quality)
+        return cls(quality, vstack([part.snr for part in parts], format="csr"))
+
+    def of_points(self, rows: np.ndarray) -> "Links":
+        return Links(self.quality[rows], None if self.snr is None else self.snr[rows])
+
+
 @dataclass
 class PointSet:
     """One provider's points in all its train samples, or in all its test samples.
@@ -31,7 +52,7 @@ class PointSet:
         y: Likewise.
         demand: Each point's demand in bit/s. None, until `fill_demand`, if its file gives none.
         from_file: Whether the points were read, and not drawn.
-        links: Each point's quality with each station, once the builder has found them.
+        links: Each point's links, once the builder has found them.
     """
 
     sample_ids: list[str]
@@ -40,7 +61,7 @@ class PointSet:
     y: Floats
     demand: Floats | None
     from_file: bool
-    links: csr_array | None = None
+    links: Links | None = None
 
     def fill_demand(self, total: float | None, where: str) -> Floats:
         """Return each point's demand. If they have none yet, share `total` evenly within each sample."""
@@ -121,13 +142,14 @@ def join_points(sets: Mapping[str, PointSet], where: str) -> tuple[Sample, ...]:
         np.concatenate([getattr(part, name) for part in parts]) for name in ("sample", "x", "y", "demand")
     )
     provider = np.repeat(np.arange(len(parts), dtype=np.int64), [len(part.x) for part in parts])
-    links = vstack([part.links for part in parts], format="csr") if len(parts) > 1 else parts[0].links
-    assert links is not None
+    links = Links.stack([part.links for part in parts if part.links])
     sizes = np.bincount(sample, minlength=len(parts[0].sample_ids))
     rows_by_sample = np.split(np.argsort(sample, kind="stable"), np.cumsum(sizes)[:-1])
-    return tuple(
-        Sample(demand[rows], provider[rows], links[rows], x[rows], y[rows]) for rows in rows_by_sample
-    )
+    samples = []
+    for rows in rows_by_sample:
+        quality, snr = links.of_points(rows)
+        samples.append(Sample(demand[rows], provider[rows], quality, x[rows], y[rows], snr))
+    return tuple(samples)
 
 
 def _natural_order(name: str) -> tuple[list[str], str]:

@@ -107,7 +107,7 @@ class Sources:
         config = inputs.config
         for index, group in enumerate(config.stations):
             if group.file:
-                table = Table(inputs.data_file(group), headings.STATIONS, notes)
+                table = Table(inputs.data_file(group), headings.station_roles(inputs.optional_columns), notes)
                 self.stations[index] = LocatedTable(table, config.region, optional=not self.needs_geometry)
         for provider in config.providers:
             if provider.field and provider.field.file:
@@ -160,7 +160,10 @@ def _open_links(inputs: BuildInputs, config: PointsConfig, notes: Notes) -> Tabl
     own_config = FileConfig(
         file=config.links, columns=columns, encoding=config.encoding, decimal=config.decimal
     )
-    return Table(inputs.data_file(own_config), headings.LINKS, notes)
+    # `snr_db` is only read when it is asked for, and then it takes the place of `quality`.
+    reads_snr = inputs.config.interference or columns.get("snr_db")
+    roles = {**headings.LINKS, "quality" if reads_snr else "snr_db": []}
+    return Table(inputs.data_file(own_config), roles, notes)
 
 
 def _box_on_plane(footprints: list[Footprint], frame: Frame) -> Box:

@@ -9,14 +9,15 @@ import numpy as np
 from vnbench.errors import InputError
 from vnbench.model import Floats, Stations
 from vnbench.scenario import limits
-from vnbench.scenario.building import draws
+from vnbench.scenario.building import draws, radio_columns
+from vnbench.scenario.building.inputs import BuildInputs
 from vnbench.scenario.geometry.frame import Frame
 from vnbench.scenario.geometry.grid import Box
 from vnbench.scenario.readers.header import is_opencellid
 from vnbench.scenario.readers.headings import normalise
 from vnbench.scenario.readers.located_table import LocatedTable
 from vnbench.scenario.readers.table import Table, first_row
-from vnbench.scenario.schema import STATION_COLUMNS, ScenarioConfig, StationGroup
+from vnbench.scenario.schema import STATION_COLUMNS, StationGroup
 from vnbench.text import counted
 from vnbench.units import format_length
 
@@ -26,13 +27,15 @@ _MOST_ROWS_PER_SITE = 10  # on average, for the limit on a file whose rows will 
 
 @dataclass
 class StationSet:
-    """The stations of one group. Generated ones have only the first four attributes.
+    """The stations of one group. Generated ones have only the first five attributes.
 
     Attributes:
         name: The group's name.
         x: Each station's position on the frame's plane, or NaN.
         y: Likewise.
-        values: The array of each of `STATION_COLUMNS`.
+        values: The array of each of `STATION_COLUMNS`, and of each column that the link model asks for.
+            NaN is for the link model to fill in.
+        channels: Each station's channel, or "" if it is not given.
         table: The file that they were read from.
         ids: Each station's id.
         rows: Each station's row in the table.
@@ -43,6 +46,7 @@ class StationSet:
     x: Floats
     y: Floats
     values: dict[str, Floats]
+    channels: list[str]
     table: Table | None = None
     ids: list[str] = field(default_factory=list)
     rows: list[int] = field(default_factory=list)
@@ -59,9 +63,10 @@ class StationSet:
 
 
 def generate_stations(
-    config: ScenarioConfig, index: int, box: Box, demand_sampler: Callable[[], draws.PointSampler]
+    inputs: BuildInputs, index: int, box: Box, demand_sampler: Callable[[], draws.PointSampler]
 ) -> StationSet:
     """Draw the positions of the group at `index`. `demand_sampler` is called only to place them by demand."""
+    config = inputs.config
     group, name = config.stations[index], config.group_name(index)
     count, rng = group.count or 0, draws.stream(config.seed, "stations", name)
     if group.placement == "demand":
@@ -70,14 +75,16 @@ def generate_stations(
         x, y = draws.clustered(count, group, box, rng)
     else:
         x, y = draws.uniform(count, box, rng)
-    values = {role: np.full(count, getattr(group, role), float) for role in STATION_COLUMNS}
-    return StationSet(name, x, y, values)
+    x, y = np.repeat(x, group.sectors or 1), np.repeat(y, group.sectors or 1)
+    values = radio_columns.generated_columns(group, [*STATION_COLUMNS, *inputs.link_model.columns])
+    return StationSet(name, x, y, values, [radio_columns.channel_name(group.channel)] * len(x))
 
 
 def read_stations(
-    config: ScenarioConfig, index: int, located: LocatedTable, frame: Frame | None, needs_geometry: bool
+    inputs: BuildInputs, index: int, located: LocatedTable, frame: Frame | None, needs_geometry: bool
 ) -> StationSet:
     """Read the group at `index` from its table: a station for each row, or for each site if rows merge."""
+    config, model = inputs.config, inputs.link_model
     group, table = config.stations[index], located.table
     x, y = located.crop_and_project(frame)
     limits.STATIONS.check(
@@ -90,17 +97,26 @@ def read_stations(
         np.arange(len(table)) if group.merge is None else _first_rows_of_sites(x, y, row_ids, group.merge)
     )
     rows, site_of_row = np.unique(leaders, return_inverse=True)
-    values = {role: _read_values(table, group, role, site_of_row, needs_geometry) for role in STATION_COLUMNS}
+    values = {
+        role: _read_values(table, group, role, site_of_row, needs_geometry, model.fills_stations)
+        for role in STATION_COLUMNS
+    }
+    values |= {role: radio_columns.read_column(table, group, role, leaders)[rows] for role in model.columns}
+    channels = [""] * len(table)
+    if config.interference:
+        channels = radio_columns.read_channels(table, group, leaders)
     table.note_columns()
     if group.merge is None:
-        _note_repeated_positions(table, x, y)
+        if "azimuth" not in model.columns:  # sectors are meant to share a position
+            _note_repeated_positions(table, x, y)
     else:
         table.notes.add(
             f"{table.where}: merged {counted(len(table), 'row')} into {counted(len(rows), 'site')}."
         )
     ids = [row_ids[row] for row in rows]
     aliases = {row_id: ids[site] for row_id, site in zip(row_ids, site_of_row, strict=True)}
-    return StationSet(name, x[rows], y[rows], values, table, ids, rows.tolist(), aliases)
+    channels = [channels[row] for row in rows]
+    return StationSet(name, x[rows], y[rows], values, channels, table, ids, rows.tolist(), aliases)
 
 
 def join_stations(groups: Sequence[StationSet], where: str) -> tuple[Stations, list[dict[str, str]]]:
@@ -117,11 +133,14 @@ def join_stations(groups: Sequence[StationSet], where: str) -> tuple[Stations, l
         else:
             ids += group.ids
             cells += group.table.sheet.read_records(group.table.row_numbers[group.rows].tolist())
+    columns: dict[str, np.ndarray] = {
+        role: np.concatenate([group.values[role] for group in groups]) for role in groups[0].values
+    }
     stations = Stations(
         id=np.array(ids),
         x=np.concatenate([group.x for group in groups]),
         y=np.concatenate([group.y for group in groups]),
-        **{role: np.concatenate([group.values[role] for group in groups]) for role in STATION_COLUMNS},
+        **columns,
     )
     return stations, cells
 
@@ -179,7 +198,12 @@ def _first_rows_of_sites(x: Floats, y: Floats, ids: list[str], distance: float) 
 
 
 def _read_values(
-    table: Table, group: StationGroup, role: str, site_of_row: np.ndarray, needs_geometry: bool
+    table: Table,
+    group: StationGroup,
+    role: str,
+    site_of_row: np.ndarray,
+    needs_geometry: bool,
+    model_fills: bool,
 ) -> Floats:
     """Read one of `STATION_COLUMNS`, by site. Without a column, the group's key holds for a whole site."""
     column, key_value = STATION_COLUMNS[role], getattr(group, role)
@@ -187,12 +211,17 @@ def _read_values(
     default = key_value
     if default is None and column.geometric and not needs_geometry:
         default = np.nan
+    if default is None and model_fills and role != "cost":
+        default = np.nan
     if role not in table and default is not None:
         table.warn_of_similar_headings(role)
         return np.full(sites, default)
     remedy = f"Give a value beside `file`, as in {role} = {column.example}"
     by_row = table.amounts(role, column.dimension, default, remedy)
     _note_use_of_column(table, role, by_row, key_value)
+    if model_fills:  # it fills in whole sites, and not some of their rows
+        first_rows = np.unique(site_of_row, return_index=True)[1]
+        radio_columns.check_merged_rows_agree(table, role, np.isnan(by_row), first_rows[site_of_row])
     if column.merge == "sum":
         return np.asarray(np.bincount(site_of_row, by_row), float)
     largest = np.full(sites, np.nan)
@@ -204,7 +233,7 @@ def _note_use_of_column(table: Table, role: str, values: Floats, key_value: floa
     """Warn if a column leaves the scenario's key unused. Always show ranges, which lists often misstate."""
     suspect = key_value is not None and key_value not in values
     note = f"{table.where}: the file's own '{table.heading(role)}' column is used"
-    if role == "range":
+    if role == "range" and not np.isnan(values).all():
         shortest, longest = format_length(np.fmin.reduce(values)), format_length(np.fmax.reduce(values))
         note += f" ({shortest})." if shortest == longest else f" ({shortest} to {longest})."
         if is_opencellid(table.sheet.headings):

@@ -6,11 +6,12 @@ A role is what a column means, such as "cost" or "lon". Roles are also the keys 
 import difflib
 import re
 import unicodedata
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 
 from vnbench.errors import InputError, suggest
+from vnbench.scenario.radio_keys import RADIO_COLUMNS
 from vnbench.scenario.schema import STATION_COLUMNS
-from vnbench.units import LENGTH, RATE
+from vnbench.units import LENGTH, RATE, Dimension
 
 # The usual headings of each role, as `normalise` spells them. An earlier one wins.
 Roles = Mapping[str, Sequence[str]]
@@ -46,6 +47,7 @@ LINKS = _roles(
     point="point pointid user userid",
     station="station stationid site siteid bs bsid cell cellid",
     quality="quality linkquality u",
+    snr_db="snrdb snr",
 )
 FIELD = {
     **_roles(demand="demand traffic rate load population pop value weight users count", polygon=""),
@@ -72,6 +74,29 @@ def name_and_unit(heading: str) -> tuple[str, str]:
         if unit in LENGTH.units or unit in RATE.units or unit in _OTHER_UNITS:
             return normalise(match[1]), match[2]
     return normalise(heading), ""
+
+
+def station_roles(in_use: Collection[str]) -> Roles:
+    """Return `STATIONS`, with the radio columns and the channel. Only those in use are found by heading."""
+    optional = {"channel": ["channel"]}
+    for role, column in RADIO_COLUMNS.items():
+        units = ["", *column.dimension.units]
+        optional[role] = [name + normalise(unit) for name in column.headings for unit in units]
+    return {**STATIONS, **{role: names if role in in_use else [] for role, names in optional.items()}}
+
+
+def radio_unit(heading: str, names: Sequence[str], dimension: Dimension) -> str:
+    """Return the unit in a heading such as `Power (W)`, `TX_W` or, if "power" is among `names`, `powerw`.
+
+    `name_and_unit` does not know these units, or it would take `site_w` for an id in every scenario.
+    """
+    if unit := name_and_unit(heading)[1]:
+        return unit
+    for unit in filter(str.isalpha, dimension.units):
+        if normalise(heading) in [name + unit for name in names]:
+            return unit
+    match = _SUFFIXED.fullmatch(heading[:200])
+    return match[2] if match and match[2].lower() in dimension.units else ""
 
 
 def count_known(headings: Sequence[str], roles: Roles, named: Mapping[str, str | bool]) -> int:

@@ -87,7 +87,7 @@ class NumberColumn:
         """Parse the column in NumPy, or return None if it has units, thousands marks or a doubtful cell."""
         commas, points, underscores = (np.strings.find(cells, mark) for mark in ",._")
         mark, mark_at = (",", commas) if (commas >= 0).any() else (".", points)
-        if self._factor(self.unit) != 1 or self.decimal == _OTHER_MARK[mark]:
+        if self.dimension.convert(Decimal(1), self.unit) != 1 or self.decimal == _OTHER_MARK[mark]:
             return None
         if (underscores >= 0).any():  # NumPy would read 1_0 as 10
             return None
@@ -120,8 +120,7 @@ class NumberColumn:
         for row, cell in cells.items():
             mark = self._decimal_mark(row, cell, evidence)
             digits = cell.digits.replace(_OTHER_MARK[mark], "").replace(",", ".")
-            factor = self._factor(cell.unit or self.unit) or 1
-            values[row] = float(Decimal(digits + cell.exponent) * factor)
+            values[row] = self.dimension.convert(Decimal(digits + cell.exponent), cell.unit or self.unit)
         return [values[first_row[text]] for text in texts]
 
     def _split(self, row: int) -> _Cell:

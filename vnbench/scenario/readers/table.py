@@ -10,13 +10,14 @@ import numpy as np
 from vnbench.errors import InputError, list_some, suggest
 from vnbench.model import Floats
 from vnbench.scenario.notes import Notes
+from vnbench.scenario.radio_keys import RADIO_COLUMNS
 from vnbench.scenario.readers import headings
 from vnbench.scenario.readers.data_file import DataFile
 from vnbench.scenario.readers.formats import read_sheet
 from vnbench.scenario.readers.numbers import NumberColumn, possible_decimal_marks
 from vnbench.scenario.schema import STATION_COLUMNS
 from vnbench.text import counted
-from vnbench.units import ANGLE, LENGTH, RATE, Dimension
+from vnbench.units import ANGLE, AZIMUTH, FREQUENCY, GAIN, LENGTH, POWER, RATE, Dimension
 
 # A field's values only set proportions, so they may count anything.
 AMOUNT = Dimension("amount", "120 or 0.5", RATE.units)
@@ -25,7 +26,15 @@ AMOUNT = Dimension("amount", "120 or 0.5", RATE.units)
 _ESCAPED = re.compile(r"^'(?=[-=+@])|^=\"(.*)\"$")
 _FRACTION = re.compile(r"[-+]?[\d.,]+[.,]\d+")
 _TOTALS = {"total", "totals", "totale", "grandtotal", "sum", "summe", "gesamt"}
-_BASE_UNITS = {LENGTH.name: "m", RATE.name: "bit/s", ANGLE.name: "degrees"}
+_BASE_UNITS = {
+    LENGTH.name: "m",
+    RATE.name: "bit/s",
+    ANGLE.name: "degrees",
+    AZIMUTH.name: "degrees",
+    FREQUENCY.name: "Hz",
+    POWER.name: "dBm",
+    GAIN.name: "dBi",
+}
 _ROLES_WITH_UNITS = {"x", "y", "demand"} | {
     name for name, column in STATION_COLUMNS.items() if column.dimension.units
 }
@@ -146,7 +155,8 @@ class Table:
                 advice = f"Fill it in, or {remedy[0].lower()}{remedy[1:]}" if remedy else "Fill it in"
                 raise InputError(f"{self.place(first_row(empty), role)}: the cell is empty. {advice}.")
             cells = counted(int(empty.sum()), "empty cell")
-            self.notes.add(f"{self.where}: filled {cells} in '{self.heading(role)}' with {default:g}.")
+            if not np.isnan(default):
+                self.notes.add(f"{self.where}: filled {cells} in '{self.heading(role)}' with {default:g}.")
             values[empty] = default
         return values
 
@@ -200,9 +210,11 @@ class Table:
     def _heading_unit(self, role: str, dimension: Dimension) -> str:
         """Return the unit in a role's heading. Other words in brackets are ignored, unless a unit is due."""
         _, unit = headings.name_and_unit(self.heading(role))
+        if role in RADIO_COLUMNS:
+            unit = headings.radio_unit(self.heading(role), RADIO_COLUMNS[role].headings, dimension)
         if dimension.factor(unit) is not None:
             return unit
-        if dimension in (LENGTH, RATE) or unit.lower() == "km":
+        if dimension in (LENGTH, RATE) or role in RADIO_COLUMNS or unit.lower() == "km":
             raise InputError(
                 f"{self.where}, column '{self.heading(role)}': '{unit}' is no unit of {dimension.name}. "
                 f"Convert the column, and head it with a unit as in {dimension.examples}."
@@ -212,7 +224,9 @@ class Table:
     def _describe_unit(self, role: str, dimension: Dimension, heading_unit: str) -> str:
         unit = heading_unit or _BASE_UNITS.get(dimension.name, "")
         first_cells = self.cells(role)[:1000].tolist()
-        if dimension in (LENGTH, RATE) and any(cell[-1:].isalpha() for cell in first_cells):
+        if dimension in (LENGTH, RATE, FREQUENCY, POWER, GAIN) and any(
+            cell[-1:].isalpha() for cell in first_cells
+        ):
             return f"in each cell's own unit, or else {unit}"
         return unit
 

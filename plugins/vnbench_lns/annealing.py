@@ -12,6 +12,7 @@ from vnbench_toolbox.greedy import greedy
 
 # Starting temperatures, in units of a leased station's mean cost, and the part of one at which a round ends.
 _FIRST, _COOLEST, _HOTTEST = 0.08, 0.05, 0.5
+_FIRST_IF_GRADED = 0.02  # moves are slow, so a large region has no time to recover from heat
 _COOLING = 0.06
 # A round has this many tries times the square of the number leased: small regions get many, a city one.
 _TRIES = 15
@@ -28,7 +29,7 @@ def improve(
 ) -> vnbench.Selection:
     """The best selection found in so many tries, or that share of the run's budget."""
     annealer = _Annealer(problem, search, random.Random(int(rng.integers(2**63))), share)
-    stalled, hot = 0, _FIRST
+    stalled, hot = 0, _FIRST_IF_GRADED if problem.graded else _FIRST
     while tries > 0 and stalled < _PATIENCE and annealer.budget_left() > 0:
         length, before = min(tries, _TRIES * max(10, len(annealer.moves.leased)) ** 2), annealer.least
         annealer.cool(hot, length)
@@ -43,9 +44,13 @@ class _Annealer:
     ) -> None:
         self._search, self._py_random, self._reserve = search, py_random, 0.0
         self._reserve = (1 - share) * self.budget_left()
-        walk = greedy(problem, search) if search.start is None else search.walk(search.start)
+        if search.start is None:
+            walk = greedy(problem, search, rough=problem.graded and problem.monotone)
+        else:
+            walk = search.walk(search.start)
         self.best, self.least = walk.selection, walk.objective
-        self._energy = Energy(problem, walk, search.satisfaction(np.ones(len(self.best), bool)))
+        ceiling = search.satisfaction(np.ones(len(self.best), bool)) if problem.monotone else 1.0
+        self._energy = Energy(problem, walk, ceiling)
         self.moves = Moves(problem, walk, self._energy, py_random)
         self._unit = walk.cost / max(1, len(self.moves.leased)) or float(problem.stations.cost.mean())
 

@@ -7,35 +7,78 @@ import numpy as np
 
 import vnbench
 
+# Under interference, up to this many stations are all scored anew after each addition.
+_MOST_TO_RENEW = 100
 
-def greedy(problem: vnbench.ProblemInstance, search: vnbench.Search) -> vnbench.Walk:
+# The negative of a station's gain per cost, the station, and its gain. The gain may be out of date.
+_Candidate = tuple[float, int, float]
+
+
+def greedy(problem: vnbench.ProblemInstance, search: vnbench.Search, *, rough: bool = False) -> vnbench.Walk:
     """Add the station with the most gain per cost for as long as that serves the goal.
 
-    Gains only shrink as the selection grows, so an old gain is an upper bound, and most are never renewed.
-    No proof rests on this: were it untrue, the answer would only be worse.
+    Without interference, gains only shrink as the selection grows, so an old gain is an upper bound, and most
+    are never renewed. With it, a gain can grow. Where stations are too many to renew them all each time, the
+    old gains still set the order, but the search does not end while any one station would help.
+
+    With `rough`, stations are ranked by `Walk.gains` alone. On graded links that is many times faster.
     """
     costs = problem.stations.cost.tolist()
     walk = search.walk(np.zeros(len(costs), bool))
-    # With nothing leased, the bounds on the gains are the gains themselves.
+    heap, is_fresh = _candidates(walk, costs), True
+    while not _target_is_met(problem, walk):
+        if _add_best(problem, walk, costs, heap, rough):
+            is_fresh = False
+            if problem.monotone or len(costs) > _MOST_TO_RENEW:
+                continue
+        elif problem.monotone or is_fresh:
+            break
+        heap, is_fresh = _candidates(walk, costs), True
+    return walk
+
+
+def _candidates(walk: vnbench.Walk, costs: list[float]) -> list[_Candidate]:
+    """Return a heap of all stations, by the upper bounds on their gains."""
     gains = walk.gains(np.arange(len(costs))).tolist()
     heap = [(-_gain_per_cost(gain, costs[station]), station, gain) for station, gain in enumerate(gains)]
     heapq.heapify(heap)
-    while heap and not _target_is_met(problem, walk):
+    return heap
+
+
+def _add_best(
+    problem: vnbench.ProblemInstance,
+    walk: vnbench.Walk,
+    costs: list[float],
+    heap: list[_Candidate],
+    rough: bool,
+) -> bool:
+    """Add the station with the most gain per cost, and return False if none helps."""
+    spent, served = walk.cost, walk.satisfaction
+
+    def stays_first(station: int, gain: float) -> bool:
+        """Say whether a station with this gain helps and still leads. If another leads, queue it again."""
+        if not _improves(problem, spent, served, costs[station], gain):
+            return False
+        ratio = _gain_per_cost(gain, costs[station])
+        if heap and ratio < -heap[0][0]:
+            heapq.heappush(heap, (-ratio, station, gain))
+            return False
+        return True
+
+    while heap:
         _, station, old_gain = heapq.heappop(heap)
-        spent, served = walk.cost, walk.satisfaction
         if not _improves(problem, spent, served, costs[station], old_gain):
             continue
-        walk.move(add=station)
+        # On graded links a move takes far longer than a bound on it.
+        if problem.graded and not stays_first(station, min(old_gain, walk.gains([station]).item())):
+            continue
+        walk.move(add=station, threshold=walk.objective if problem.graded else None)
         gain = walk.satisfaction - served
-        ratio = _gain_per_cost(gain, costs[station])
-        if not _improves(problem, spent, served, costs[station], gain):
-            walk.undo()
-        elif heap and ratio < -heap[0][0]:
-            walk.undo()
-            heapq.heappush(heap, (-ratio, station, gain))
-        else:
+        if _improves(problem, spent, served, costs[station], gain) and (rough or stays_first(station, gain)):
             walk.keep()
-    return walk
+            return True
+        walk.undo()
+    return False
 
 
 def _target_is_met(problem: vnbench.ProblemInstance, walk: vnbench.Walk) -> bool:

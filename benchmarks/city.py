@@ -52,7 +52,8 @@ def solve() -> None:
 
 def load_and_evaluate(overrides: dict, traced: bool) -> tuple[float, float, float]:
     """The seconds to load, the mean of those of ten evaluations, and the peak of the bytes allocated."""
-    search_on(drawn("demo", 0), ALPHA)
+    links = {key: value for key, value in overrides.items() if key.startswith("links.")}
+    search_on(drawn("demo", 0, links), ALPHA)
     if traced:
         tracemalloc.start()
     started = time.perf_counter()
@@ -63,11 +64,11 @@ def load_and_evaluate(overrides: dict, traced: bool) -> tuple[float, float, floa
     return loaded - started, seconds_each(search.evaluate, selections, 1), tracemalloc.get_traced_memory()[1]
 
 
-def scale() -> None:
+def scale(links: dict | None = None) -> None:
     figures = []
     for overrides in ({}, TENFOLD):
         with ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), max_tasks_per_child=1) as pool:
-            timed, traced = pool.map(load_and_evaluate, [overrides] * 2, [False, True])
+            timed, traced = pool.map(load_and_evaluate, [overrides | (links or {})] * 2, [False, True])
         figures.append([*timed[:2], traced[2] / 1e6])
     for name, (small, large) in zip(
         ("load, s", "evaluate, s", "peak MB"), np.transpose(figures), strict=True

@@ -10,7 +10,7 @@ from scipy.optimize import linprog
 from scipy.sparse import block_diag, coo_array, csr_array
 from scipy.sparse.csgraph import maximum_flow
 
-from harness import FRESH_SEEDS, drawn, family, fixed, optimum, run, search_on, seconds_each
+from harness import family, fixed, optimum, search_on, seconds_each
 from vnbench.model import Instance, Sample, Selection
 
 Score = Callable[[Selection], float]
@@ -100,25 +100,8 @@ def moves(name: str, instance: Instance) -> None:
         print(f"{name}, a move and its undo, {kind}: {own * 1e6:.0f} µs, {lp / own:,.0f} × linprog")
 
 
-def graded(case: str) -> None:
-    instance = drawn(case, FRESH_SEEDS[0], {"links.model": "linear"})
-    search, lp, rng = search_on(instance, 20), by_linprog(instance), np.random.default_rng(0)
-    zs = [run("greedy", instance, 20, 600)[0].answer.selection(len(instance.stations))]
-    for _ in range(40):
-        zs.append(zs[-1].copy())
-        zs[-1][[rng.choice(np.flatnonzero(zs[-2])), rng.choice(np.flatnonzero(~zs[-2]))]] ^= True
-    assert abs(lp(zs[0]) - search.satisfaction(zs[0])) < 1e-9
-    own = seconds_each(search.evaluate, zs[1:], 1)
-    print(
-        f"{case} with linear links, swap after swap: {own * 1e3:.1f} ms, "
-        f"{seconds_each(lp, zs[::8], 1) / own:.0f} × linprog"
-    )
-
-
 if __name__ == "__main__":
     for case in ("prelim", "case1", "case2"):
         whole_selections(f"fixed-{case}")
     for label, draw in family("case2").items():
         moves(label, draw)
-    for case in ("prelim", "case1", "case2"):
-        graded(f"thesis-{case}")

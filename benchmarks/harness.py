@@ -19,18 +19,18 @@ from vnbench.strategy.search import Search
 FRESH_SEEDS = (901, 902, 903)  # no default was chosen on these draws
 
 
-def fixed(name: str) -> Instance:
-    return read_recipe(source(name), Plugins()).build().instance
+def fixed(name: str, overrides: dict[str, Any] | None = None) -> Instance:
+    return read_recipe(source(name), Plugins(), overrides or {}).build().instance
 
 
 def drawn(name: str, seed: int, overrides: dict[str, Any] | None = None) -> Instance:
     return read_recipe(name, Plugins(), {"seed": seed, **(overrides or {})}).build().instance
 
 
-def family(case: str) -> dict[str, Instance]:
+def family(case: str, overrides: dict[str, Any] | None = None) -> dict[str, Instance]:
     """A fixed case and its fresh draws."""
-    fresh = {f"thesis-{case} seed {seed}": drawn(f"thesis-{case}", seed) for seed in FRESH_SEEDS}
-    return {f"fixed-{case}": fixed(f"fixed-{case}"), **fresh}
+    fresh = {f"thesis-{case} seed {seed}": drawn(f"thesis-{case}", seed, overrides) for seed in FRESH_SEEDS}
+    return {f"fixed-{case}": fixed(f"fixed-{case}", overrides), **fresh}
 
 
 def seconds_each(work: Callable[[Any], Any], inputs: Any, repeats: int = 3) -> float:

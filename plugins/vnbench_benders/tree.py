@@ -13,7 +13,7 @@ from vnbench_toolbox.rows import CutRows
 from vnbench_toolbox.scaling import ScaledMaster
 
 # The first answer comes from a short annealing: so many tries a station, within this share of the time.
-_TRIES_PER_STATION = 40
+_TRIES_PER_STATION, _GRADED_TRIES_PER_STATION = 40, 15
 _ANNEALING_SHARE = 0.3
 _ROOT_SHARE = 0.8
 _SECONDS_TO_RETURN = 0.05
@@ -37,9 +37,7 @@ def solve(problem: vnbench.ProblemInstance, search: vnbench.Search) -> vnbench.S
 def _first_answer(problem: vnbench.ProblemInstance, search: vnbench.Search) -> vnbench.Selection:
     if search.start is not None:
         return search.start
-    tries = len(problem.stations)
-    if not problem.graded:
-        tries *= _TRIES_PER_STATION
+    tries = len(problem.stations) * (_GRADED_TRIES_PER_STATION if problem.graded else _TRIES_PER_STATION)
     return improve(problem, search, np.random.default_rng(0), tries, _ANNEALING_SHARE)
 
 

@@ -27,18 +27,21 @@ def improve(
     tries: float = math.inf,
     share: float = 1.0,
 ) -> vnbench.Selection:
-    """The best selection found in so many tries, or that share of the run's budget."""
+    """Return the best selection found in so many tries, or in that share of the run's budget."""
     annealer = _Annealer(problem, search, random.Random(int(rng.integers(2**63))), share)
     stalled, hot = 0, _FIRST_IF_GRADED if problem.graded else _FIRST
     while tries > 0 and stalled < _PATIENCE and annealer.budget_left() > 0:
         length, before = min(tries, _TRIES * max(10, len(annealer.moves.leased)) ** 2), annealer.least
         annealer.cool(hot, length)
-        tries, stalled = tries - length, 0 if annealer.least < before else stalled + 1
+        tries -= length
+        stalled = 0 if annealer.least < before else stalled + 1
         hot = _COOLEST * (_HOTTEST / _COOLEST) ** rng.random()
     return annealer.best
 
 
 class _Annealer:
+    """A walk under annealing, with the best selection so far and its objective, `least`."""
+
     def __init__(
         self, problem: vnbench.ProblemInstance, search: vnbench.Search, py_random: random.Random, share: float
     ) -> None:
@@ -52,10 +55,12 @@ class _Annealer:
         ceiling = search.satisfaction(np.ones(len(self.best), bool)) if problem.monotone else 1.0
         self._energy = Energy(problem, walk, ceiling)
         self.moves = Moves(problem, walk, self._energy, py_random)
-        self._unit = walk.cost / max(1, len(self.moves.leased)) or float(problem.stations.cost.mean())
+        stations = problem.stations
+        optional_cost = walk.cost - stations.cost_of(stations.required)
+        self._unit = optional_cost / max(1, len(self.moves.leased)) or float(stations.cost.mean())
 
     def budget_left(self) -> float:
-        """In evaluations where they are limited, so that such a run does not depend on the clock."""
+        """Return what is left: in evaluations where they are limited, so that the clock plays no part."""
         search = self._search
         if search.done:
             return 0.0
@@ -64,7 +69,7 @@ class _Annealer:
         return search.seconds_left - self._reserve
 
     def cool(self, hot: float, length: float) -> None:
-        """One round. It speeds up to end with the budget, should that run out first."""
+        """Anneal for one round. It cools faster if that is needed to end with the budget."""
         walk, energy, py_random, budget = self.moves.walk, self._energy, self._py_random, self.budget_left()
         self.moves.forget()
         for tried in range(0, int(length), _BATCH):

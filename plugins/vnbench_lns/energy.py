@@ -24,16 +24,18 @@ class Energy:
         self.price = self._lowest if goal.kind == "alpha" else 2 * typical
 
     def of(self, cost: float, satisfaction: float) -> float:
+        """Return the energy of a selection with these figures."""
         return max(cost, self._floor) + self.price * max(0.0, self._cap - satisfaction)
 
     def needed(self, cost: float, limit: float) -> float:
-        """The least satisfaction that keeps a selection of this cost within `limit`."""
+        """Return the least satisfaction that keeps a selection of this cost within `limit`."""
         room = limit - max(cost, self._floor)
         if room < 0:
             return math.inf
         return self._cap - room / self.price if self.price else 0.0
 
     def adapt(self, walk: vnbench.Walk) -> None:
+        """Raise the price if the walk errs towards too little satisfaction, and else lower it."""
         if self._goal.kind == "budget":
             rise = self._goal.feasible(walk.cost, walk.satisfaction)
         else:

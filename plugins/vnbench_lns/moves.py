@@ -1,6 +1,7 @@
 """The neighbourhoods. Each tries a change around a station, and keeps it if its energy is within a limit."""
 
 import random
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -11,17 +12,26 @@ from vnbench_toolbox.neighbours import neighbours
 _NEAR, _ALIKE = 100, 30  # neighbours of any cost, and of a cost within a factor of two
 _DRAWN = 8  # candidates among which the one with the best bound on its gain is tried
 _MOST_ADDED, _MOST_DROPPED = 8, 12  # tried in one compound move
+_MOST_PICKS = 20
 _REMEMBERED = 100_000
 
 
 class Moves:
+    """Random changes to a walk.
+
+    Attributes:
+        walk: The current selection.
+        leased: Its stations that may be dropped.
+    """
+
     def __init__(
         self, problem: vnbench.ProblemInstance, walk: vnbench.Walk, energy: Energy, py_random: random.Random
     ) -> None:
         self.walk, self._energy, self._py_random = walk, energy, py_random
         self._costs = problem.stations.cost
         self._cost: list[float] = self._costs.tolist()
-        self._near = [near.tolist() for near in neighbours(problem, _NEAR)]
+        self._optional = optional = ~problem.stations.required
+        self._near = [near[optional[near]].tolist() for near in neighbours(problem, _NEAR)]
         self._alike = [
             [other for other in near if cost / 2 <= self._cost[other] <= 2 * cost][:_ALIKE]
             for cost, near in zip(self._cost, self._near, strict=True)
@@ -42,23 +52,26 @@ class Moves:
 
     @property
     def energy(self) -> float:
+        """The energy of the current selection."""
         return self._energy.of(self.walk.cost, self.walk.satisfaction)
 
     def try_one(self, limit: float) -> bool:
+        """Try a random move, keep it if its energy is within `limit`, and say whether it was kept."""
         if not self.leased:
             return self._add(self._py_random.randrange(len(self._cost)), limit)
         return self._py_random.choice(self._kinds)(self._py_random.choice(self.leased), limit)
 
     def forget(self) -> None:
-        """Gives moves that were rejected in haste another chance."""
+        """Give moves that were rejected in haste another chance."""
         self._missed.clear()
 
     def _swap(self, station: int, limit: float) -> bool:
+        """Replace a station by one of similar cost and reach."""
         other = self._pick(self._alike[station], leased=False)
         return other is not None and self._try([other], [station], limit)
 
     def _double_swap(self, station: int, limit: float) -> bool:
-        """Two overlapping stations move at once, so that one can cover for the other."""
+        """Swap two overlapping stations at once, so that one can cover for the other."""
         if (first := self._pick(self._alike[station], leased=False)) is None:
             return False
         if (partner := self._pick(self._alike[first], leased=True, but=station)) is None:
@@ -67,6 +80,7 @@ class Moves:
         return second is not None and self._try([first, second], [station, partner], limit)
 
     def _relocate(self, station: int, limit: float) -> bool:
+        """Replace a station by a promising one, near or far."""
         other = self._promising(station)
         return other is not None and self._try([other], [station], limit)
 
@@ -78,13 +92,15 @@ class Moves:
         return self._try([], [station], limit)
 
     def _split(self, station: int, limit: float) -> bool:
-        """Drops a station, and refills greedily from around it: often several small ones for a large one."""
+        """Drop a station, and refill greedily from around it: often several small ones for a large one."""
         self.walk.move(drop=station)
         pool = np.array([other for other in self._near[station] if not self._is_leased[other]], np.int64)
         if self._py_random.random() < 0.5:
             pool = pool[self._costs[pool] < self._cost[station]]
         steps = 1
-        for _ in range(_MOST_ADDED if len(pool) else 0):
+        if not len(pool):
+            return self._settle(steps, limit)
+        for _ in range(_MOST_ADDED):
             rates = self._rates(pool)
             pool, rates = pool[rates > 1], rates[rates > 1]
             if not len(pool):
@@ -95,7 +111,7 @@ class Moves:
         return self._settle(steps, limit)
 
     def _merge(self, station: int, limit: float) -> bool:
-        """Adds a station, and drops those around it that no longer pay: often one for several."""
+        """Add a station, and drop those around it that no longer pay: often one for several."""
         if (other := self._pick(self._near[station], leased=False)) is None:
             return False
         self.walk.move(add=other)
@@ -106,32 +122,34 @@ class Moves:
         )
 
     def _promising(self, station: int) -> int | None:
-        """A free station, from near this one or from anywhere: full stations pass capacity along."""
-        pool = (
-            self._near[station]
-            if self._near[station] and self._py_random.random() < 0.5
-            else range(len(self._cost))
-        )
+        """Return a free station, from near this one or from anywhere: full stations pass capacity along."""
+        pool: Sequence[int] = range(len(self._cost))
+        if self._near[station] and self._py_random.random() < 0.5:
+            pool = self._near[station]
         drawn = [each for each in self._py_random.choices(pool, k=_DRAWN) if not self._is_leased[each]]
         return drawn[int(self._rates(np.array(drawn)).argmax())] if drawn else None
 
     def _rates(self, stations: np.ndarray) -> np.ndarray:
-        """The most that each could repay of its cost."""
+        """Return the most that each station could repay of its cost."""
         return self._energy.price * self.walk.gains(stations) / np.maximum(self._costs[stations], 1e-100)
 
     def _pick(self, ranked: list[int], *, leased: bool, but: int = -1) -> int | None:
-        """One of the ranked stations; of the free ones, mostly the first few."""
-        for _ in range(20 if ranked else 0):
-            station = ranked[int(len(ranked) * self._py_random.random() ** (1 if leased else 3))]
+        """Return one of the ranked stations. Of the free ones, the first few are the likeliest."""
+        if not ranked:
+            return None
+        bias = 1 if leased else 3
+        for _ in range(_MOST_PICKS):
+            station = ranked[int(len(ranked) * self._py_random.random() ** bias)]
             if self._is_leased[station] == leased and station != but:
                 return station
         return None
 
     def _try(self, add: list[int], drop: list[int], limit: float) -> bool:
+        """Make a move and keep it, if its energy is within the limit."""
         return self._step(add, drop, limit) and self._keep()
 
     def _step(self, add: list[int], drop: list[int], limit: float) -> bool:
-        """Makes the move, and leaves it pending if its energy is within the limit."""
+        """Make a move and leave it pending, if its energy is within the limit."""
         walk, cost, before = self.walk, self._cost, self.walk.selection
         needed = self._energy.needed(
             walk.cost + sum([cost[s] for s in add]) - sum([cost[s] for s in drop]), limit
@@ -149,6 +167,7 @@ class Moves:
         return False
 
     def _settle(self, steps: int, limit: float) -> bool:
+        """Keep the pending steps if the energy is within the limit, or else undo them all."""
         if self.energy <= limit:
             return self._keep()
         for _ in range(steps):
@@ -156,7 +175,8 @@ class Moves:
         return False
 
     def _keep(self) -> bool:
+        """Make the pending steps final, and return True."""
         self.walk.keep()
         self._is_leased: list[bool] = self.walk.selection.tolist()
-        self.leased: list[int] = np.flatnonzero(self.walk.selection).tolist()
+        self.leased: list[int] = np.flatnonzero(self.walk.selection & self._optional).tolist()
         return True

@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from interfering import interfering_instance
 from reference import brute_force, random_instance, run
 from vnbench.model import Goal
 from vnbench_lns import Lns
@@ -21,3 +22,14 @@ def test_lns_begins_at_the_start_it_is_given():
     instance, start = random_instance(0), np.arange(8) % 2 == 0
     outcome, _ = run(Lns(), instance, Goal("alpha", 8), evaluations=1, start=start)
     assert (outcome.answer.selection(8) == start).all()
+
+
+@pytest.mark.parametrize("goal", GOALS, ids=str)
+def test_lns_finds_the_optimum_with_graded_links_and_with_interference(goal):
+    for seed in range(4):
+        for instance in (
+            random_instance(seed, stations=9, graded=True),
+            interfering_instance(seed, stations=9),
+        ):
+            _, objective = run(Lns(), instance, goal, seed, evaluations=3000)
+            assert objective == pytest.approx(brute_force(instance)(goal), rel=1e-9, abs=1e-9), seed

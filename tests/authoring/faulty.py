@@ -29,7 +29,17 @@ class Faulty:
 
     @property
     def goals(self):
+        if self.fault.startswith("declares"):
+            return ("alpha", "budget")
         return ("alpha", "target") if self.fault == "ignores goal" else ("alpha",)
+
+    @property
+    def proves_with_interference(self):
+        return self.fault == "declares interference"
+
+    @property
+    def proves_with_required(self):
+        return self.fault == "declares required"
 
     def select(self, problem, search):
         stations = len(problem.stations)
@@ -39,8 +49,10 @@ class Faulty:
             "a free station": not problem.stations.cost.all(),
             "alpha = 0": problem.alpha == 0,
             "several providers": len(problem.providers) > 1,
-            "graded links": problem.graded,
+            "graded links": problem.graded and problem.monotone,
             "a link table": not problem.geometric,
+            "interference": not problem.monotone,
+            "a required station": problem.stations.required.any(),
         }
         if raises.get(self.fault):
             raise ZeroDivisionError("the author's mistake")
@@ -52,6 +64,12 @@ class Faulty:
             raise vnbench.Unsupported("never")
         if self.fault == "false bound":
             search.prove(-0.01)
+        if self.fault.startswith("declares"):
+            # Both hold only while leasing everything serves the most, and leasing nothing costs nothing.
+            most = search.satisfaction(np.ones(stations, bool))
+            search.prove(problem.objective(0, most))
+            search.prove(problem.objective(0, most) + 99 * problem.stations.cost_of(np.zeros(stations, bool)))
+            return np.zeros(stations, bool)
         if self.fault in ("wrong shape", "ignores goal", "inexact"):
             return np.zeros(stations + (self.fault == "wrong shape"), bool)
         while self.fault == "swallows the budget" and search.evaluations_left < 9 and search.seconds_left:

@@ -13,7 +13,7 @@ from vnbench.hooks import Plugins
 
 FAULTY = Path(__file__).with_name("faulty.py")
 EDGES = ["one station", "nothing in range", "a free station", "alpha = 0", "several providers"]
-EDGES += ["graded links", "a link table"]
+EDGES += ["graded links", "a link table", "interference", "a required station"]
 
 
 @pytest.fixture(scope="module")
@@ -40,6 +40,8 @@ def test_every_bundled_strategy_passes(name, supervisor):
         ("hangs", "time limit", "killed"),
         ("crashes", "one station", "3"),
         ("false bound", "bounds", "nothing is below -0.01"),
+        ("declares interference", "bounds", "nothing is below"),
+        ("declares required", "bounds", "nothing is below"),
         ("seeded", "declarations", "deterministic"),
         ("reads alpha", "declarations", "uses_alpha"),
         ("inexact", "declarations", "exact"),
@@ -56,6 +58,14 @@ def test_each_fault_fails_its_own_line_and_no_other(fault, line, words, supervis
 @pytest.mark.parametrize(("fault", "words"), [("wrong shape", "shape (9,)"), ("declines", "never")])
 def test_a_strategy_without_valid_answers_fails(fault, words, supervisor):
     assert words in failures(f"faulty[fault={fault}]", supervisor)["valid answers"]
+
+
+def test_bounds_that_rest_on_an_undeclared_assumption_are_dropped_and_that_is_said(supervisor):
+    (spec,) = to_check("faulty[fault=declares nothing]", [FAULTY])
+    lines = {line.check: line for line in check(spec, supervisor, 2)}
+    assert lines["bounds"].result == "pass"
+    assert "proves_with_interference" in lines["interference"].detail
+    assert "proves_with_required" in lines["a required station"].detail
 
 
 def test_a_file_stands_for_its_own_strategies():

@@ -57,15 +57,17 @@ def _mean_load(evaluator: Evaluator, instance: Instance, selection: Selection) -
 
 
 def _lost_if_dropped(evaluator: Evaluator, selection: Selection) -> Floats:
-    """Return the satisfaction lost when each leased station alone is dropped."""
+    """Return the satisfaction lost when each leased station alone is dropped.
+
+    It is negative for a station whose interference costs more than it serves.
+    """
     kept, lost = evaluator.kept(selection), np.zeros(len(selection))
     whole = kept.satisfaction
     for station in np.flatnonzero(selection).tolist():
         kept.move([], [station], -math.inf, False)
-        # One more station never hurts while stations do not interfere, so a gain is only rounding.
-        lost[station] = max(0.0, whole - kept.satisfaction)
+        lost[station] = whole - kept.satisfaction
         kept.undo(selection)
-    return lost.round(9)
+    return lost.round(9) + 0.0  # never -0
 
 
 def _rounded(value: float) -> float | None:

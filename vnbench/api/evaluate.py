@@ -89,7 +89,8 @@ def evaluate(
 
     Args:
         scenario: A bundled name, a TOML file or a loaded scenario.
-        select: Station ids, as a list or as `"s1,s7"`, or one true or false for each station.
+        select: Station ids, as a list or as `"s1,s7"`, or one true or false for each station. Required
+            stations are added.
         alpha: The price of full satisfaction. By default the scenario's.
         plugins: Python files that define the field or link models which the scenario names.
 
@@ -112,7 +113,7 @@ def evaluate(
 
 
 def parse_selection(select: SelectionLike, stations: Stations) -> Selection:
-    """Turn station ids, or a true or false for each station, into a selection."""
+    """Turn station ids, or a true or false for each station, into a selection with the required stations."""
     if isinstance(select, str):
         wanted = [name.strip() for name in select.split(",") if name.strip()]
     else:
@@ -122,7 +123,7 @@ def parse_selection(select: SelectionLike, stations: Stations) -> Selection:
             raise InputError(
                 f"select has {len(wanted)} values. Give one for each of {len(stations)} stations."
             )
-        return np.array(wanted, dtype=bool)
+        return np.array(wanted, dtype=bool) | stations.required
     ids = stations.id.tolist()
     known = set(ids)
     names = Counter(map(str, wanted))
@@ -131,4 +132,4 @@ def parse_selection(select: SelectionLike, stations: Stations) -> Selection:
             raise InputError(f"select: unknown station '{name}'. {suggest(name, ids)}")
         if times > 1:
             raise InputError(f"select: station '{name}' is given {times} times. Give each once.")
-    return np.array([name in names for name in ids])
+    return np.array([name in names for name in ids]) | stations.required

@@ -45,6 +45,10 @@ def declared_in_words(declared: Declarations) -> str:
         traits.append("ignores α")
     if declared.exact:
         traits.append("exact")
+    if declared.proves_with_interference:
+        traits.append("proves with interference")
+    if declared.proves_with_required:
+        traits.append("proves with required stations")
     traits.append(f"goals {', '.join(declared.goals)}")
     return "; ".join(traits)
 

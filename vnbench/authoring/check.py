@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Literal, NamedTuple
 
 from vnbench.authoring.catalogue import declared_in_words
-from vnbench.authoring.specimens import as_link_table, specimen
+from vnbench.authoring.specimens import as_link_table, specimen, with_interference, with_required
 from vnbench.authoring.trials import SHORT_SECONDS, Failed, Inconclusive, Trial, Trials
 from vnbench.errors import InputError
 from vnbench.execution.supervisor import Supervisor
@@ -19,6 +19,10 @@ SMALL = specimen(1)
 WEIGHTED = specimen(2, weights=(1.0, 2.5))
 # Too large to solve by luck, so that two different searches end at different answers.
 LARGE = specimen(3, 40)
+# Leasing everything serves less here than the best few stations do.
+INTERFERING = with_interference(specimen(9))
+# No good selection would have this station if it were not required.
+REQUIRING = with_required(specimen(9), [1])
 
 _FEW_EVALUATIONS = 5
 _TOLERATED_OVERRUN = 0.5
@@ -135,7 +139,8 @@ def _check_time_limit(trials: Trials) -> str:
 
 def _check_edge_case(instance: Instance, trials: Trials) -> str:
     _count_answers(trials, instance, _easy_goals(trials, instance))
-    return ""
+    dropped = trials.made[-1].outcome.notes.get("bounds_dropped")
+    return f"its bounds are dropped: {dropped}" if dropped else ""
 
 
 def _check_alpha_zero(trials: Trials) -> str:
@@ -208,6 +213,8 @@ _CHECKS: dict[str, Callable[[Trials], str]] = {
     "several providers": partial(_check_edge_case, WEIGHTED),
     "graded links": partial(_check_edge_case, specimen(7, 7, graded=True)),
     "a link table": partial(_check_edge_case, as_link_table(SMALL)),
+    "interference": partial(_check_edge_case, INTERFERING),
+    "a required station": partial(_check_edge_case, REQUIRING),
     "declarations": _check_declarations,
     "bounds": _check_bounds,
 }

@@ -5,11 +5,13 @@ from dataclasses import replace
 import numpy as np
 from scipy.sparse import csr_array
 
-from vnbench.model import Field, Instance, Provider, Sample, Stations
+from vnbench.model import Field, Instance, Interference, Provider, Sample, Stations
+from vnbench.model.instance import LEAST_HEARD_SNR
 
 _SIDE = 1000.0  # metres
 _PIXELS = 10  # along a side
 _DEMAND = 1e9  # bit/s in all
+_EDGE_SNR = 10.0  # at a station's range, under interference
 
 
 def specimen(
@@ -52,6 +54,23 @@ def as_link_table(instance: Instance) -> Instance:
         tuple(replace(sample, x=nowhere, y=nowhere) for sample in instance.samples),
         geometric=False,
     )
+
+
+def with_required(instance: Instance, stations: list[int]) -> Instance:
+    """Return the instance with the stations at these indices required."""
+    required = np.isin(np.arange(len(instance.stations)), stations)
+    return replace(instance, stations=replace(instance.stations, required=required))
+
+
+def with_interference(instance: Instance) -> Instance:
+    """Put all stations on one channel. A link within range stays perfect while no other station is heard."""
+    sites, samples = instance.stations, []
+    for sample in instance.samples:
+        distance = np.hypot(sample.x[:, None] - sites.x, sample.y[:, None] - sites.y)
+        snr = _EDGE_SNR * (sites.range / distance) ** 3
+        samples.append(replace(sample, snr=csr_array(snr * (snr >= LEAST_HEARD_SNR))))
+    interference = Interference(activity=1.0, channel=np.zeros(len(sites), np.int64), full_rate_snr=_EDGE_SNR)
+    return replace(instance, samples=tuple(samples), interference=interference)
 
 
 def _sample(rng: np.random.Generator, sites: Stations, providers: int, graded: bool) -> Sample:

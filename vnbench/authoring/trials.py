@@ -111,7 +111,8 @@ class Trials:
 
 @lru_cache(maxsize=16)
 def _all_figures(instance: Instance) -> list[tuple[float, float]]:
-    """Return the cost and satisfaction of every selection."""
+    """Return the cost and satisfaction of every selection that has the required stations."""
     evaluator = evaluator_for(instance)
     selections = np.array(list(itertools.product([False, True], repeat=len(instance.stations))))
+    selections = selections[selections[:, instance.stations.required].all(axis=1)]
     return [(instance.stations.cost_of(z), evaluator.satisfaction(z)) for z in selections]

@@ -89,7 +89,7 @@ class Stations(_ReadOnly):
         """
         if self._any_required:
             leased = self.required.copy()
-            leased[selection] = True
+            leased[selection] = True  # not `|`, since indices select too
             selection = leased
         return math.fsum(self.cost[selection].tolist())
 

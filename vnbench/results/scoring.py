@@ -52,6 +52,7 @@ class Scorer:
 
     def score(self, selection: Selection, goal: Goal) -> tuple[float, Score, Score | None]:
         """Return a selection's cost, and its scores on the train and the test samples."""
+        selection = selection | self._stations.required
         cost = self._stations.cost_of(selection)
         train, test = self._figures(Candidate.of(selection))
         test_score = self._score(test, cost, goal) if test else None
@@ -144,7 +145,7 @@ class Scorer:
         }
 
     def _selection(self, candidate: Candidate) -> Selection:
-        return candidate.selection(len(self._stations))
+        return candidate.selection(len(self._stations)) | self._stations.required
 
     def _ids(self, selection: Selection) -> list[str]:
         return self._stations.id[selection].tolist()

@@ -6,7 +6,7 @@ from typing import Protocol, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from vnbench.model import Selection
+from vnbench.model import Selection, Stations
 
 
 class SupportsArray(Protocol):
@@ -21,15 +21,18 @@ Matrix: TypeAlias = np.ndarray[tuple[int, int], np.dtype[np.generic]] | Sequence
 VectorLike: TypeAlias = Vector | SupportsArray
 
 
-def as_selection(z: object, stations: int, *, or_rows: bool = False) -> Selection:
-    """Return `z` as a boolean array, or raise ValueError. With `or_rows`, it may hold a selection a row."""
-    array = np.asarray(z)
+def as_selection(z: object, stations: Stations, *, or_rows: bool = False) -> Selection:
+    """Return `z` as a new boolean array with the required stations added, or raise ValueError.
+
+    With `or_rows`, it may hold a selection a row.
+    """
+    array, count = np.asarray(z), len(stations)
     most_dimensions = 2 if or_rows else 1
-    if array.shape[-1:] != (stations,) or array.ndim > most_dimensions:
+    if array.shape[-1:] != (count,) or array.ndim > most_dimensions:
         got = f"shape {array.shape}" if array.ndim else f"{z!r:.60}"
-        raise ValueError(f"a selection has one true or false per station, shape ({stations},); got {got}")
+        raise ValueError(f"a selection has one true or false per station, shape ({count},); got {got}")
     if array.dtype == np.bool_:
-        return array
+        return array | stations.required
     if array.dtype.kind not in "iuf" or not ((array == 0) | (array == 1)).all():
         raise ValueError("a selection holds only true and false, or 0 and 1")
-    return array.astype(bool)
+    return array.astype(bool) | stations.required

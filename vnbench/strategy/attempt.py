@@ -55,7 +55,7 @@ def attempt(
         # A new tracker, so that the clock starts after the warm-up.
         run = _Attempt(BudgetTracker(problem, limits, listener), catch)
         run.tracker.emit("start")
-        search = Search(run.tracker, evaluator, seed, start)
+        search = Search(run.tracker, evaluator, seed, start, declared.why_bounds_are_dropped(problem))
         run.returned(run.watchdog.call(lambda: strategy.select(problem, search)))
     except Interrupted:
         pass  # the watchdog has ended the run
@@ -133,7 +133,7 @@ class _Attempt:
     def _answer(self, value: object) -> Candidate | None:
         """Return what `select` returned, or None where an earlier selection is to stand."""
         if value is not None:
-            return Candidate.of(as_selection(value, len(self.tracker.problem.stations)))
+            return Candidate.of(as_selection(value, self.tracker.problem.stations))
         if self.tracker.offered is None and self.tracker.best is None:
             raise ValueError("None, with nothing offered or evaluated. Return a selection, or offer one.")
         return None

@@ -24,6 +24,8 @@ class SelectionStrategy(Protocol):
     | `deterministic` | `False` | if true, it runs once and not once a seed |
     | `uses_alpha` | `True` | if false, it runs once for all α and is scored at each |
     | `exact` | `False` | if true, it is a solver, and only time limits it |
+    | `proves_with_interference` | `False` | if false, its bounds are dropped under interference |
+    | `proves_with_required` | as the line above | if false, they are dropped if a station is required |
 
     A method `warm_up(self)`, if it has one, is called before the clock starts. Import and compile there.
     """
@@ -57,6 +59,8 @@ class Declarations:
     uses_alpha: bool
     exact: bool
     goals: tuple[str, ...]
+    proves_with_interference: bool
+    proves_with_required: bool
 
     @classmethod
     def of(cls, strategy: SelectionStrategy) -> Declarations:
@@ -67,9 +71,24 @@ class Declarations:
             if goal not in get_args(GoalKind):
                 remedy = suggest(str(goal), get_args(GoalKind))
                 raise InputError(f"strategy {strategy.name}: unknown goal '{goal}'. {remedy}")
+        proves_with_interference = bool(getattr(strategy, "proves_with_interference", False))
         return cls(
             deterministic=bool(getattr(strategy, "deterministic", False)),
             uses_alpha=bool(getattr(strategy, "uses_alpha", True)),
             exact=bool(getattr(strategy, "exact", False)),
             goals=goals,
+            proves_with_interference=proves_with_interference,
+            proves_with_required=bool(getattr(strategy, "proves_with_required", proves_with_interference)),
         )
+
+    def why_bounds_are_dropped(self, problem: ProblemInstance) -> str | None:
+        """Return why the strategy's bounds cannot be trusted on a problem, or None if they can.
+
+        A solver whose own model lacks interference or required stations takes the wrong selection for the
+        optimum, and no check could tell unless some other run found a better one.
+        """
+        if not problem.monotone and not self.proves_with_interference:
+            return "stations interfere, and it does not declare proves_with_interference = True"
+        if problem.stations.required.any() and not self.proves_with_required:
+            return "some stations are required, and it does not declare proves_with_required = True"
+        return None

@@ -28,8 +28,9 @@ _LEVEL_TOLERANCE = 1e-5
 class Search:
     """One run's random numbers, budget and evaluator. vnbench makes it, and passes it to `select`.
 
-    A selection has one true or false (or 1 or 0) for each station. Threads may share a search: their calls
-    take turns. A copy of it is the same search. Using it in another process ends the run as `error`.
+    A selection has one true or false (or 1 or 0) for each station, and every method adds the required
+    stations to it. Threads may share a search: their calls take turns. A copy of it is the same search.
+    Using it in another process ends the run as `error`.
 
     Attributes:
         rng: The run's seeded generator. Draw from nothing else, so that runs repeat.
@@ -40,15 +41,21 @@ class Search:
     start: Selection | None
 
     def __init__(
-        self, tracker: BudgetTracker, evaluator: Evaluator, seed: int, start: Selection | None
+        self,
+        tracker: BudgetTracker,
+        evaluator: Evaluator,
+        seed: int,
+        start: Selection | None,
+        why_bounds_are_dropped: str | None = None,
     ) -> None:
         self.rng = np.random.default_rng(seed)
-        self.start = start
+        self.start = None if start is None else start | tracker.problem.stations.required
         self._tracker = tracker
         self._guard = tracker.guard
         self._evaluator = evaluator
         self._stations = tracker.problem.stations
         self._bound = -math.inf
+        self._why_bounds_are_dropped = why_bounds_are_dropped
 
     @property
     def done(self) -> bool:
@@ -121,7 +128,7 @@ class Search:
             BudgetSpent: The time or the evaluations are gone.
             ValueError: `z` is no selection.
         """
-        selection = as_selection(z, len(self._stations)).copy()
+        selection = as_selection(z, self._stations)
         with self._guard.lock:
             self._tracker.count()
             return Walk(self._tracker, self._evaluator, selection)
@@ -131,11 +138,13 @@ class Search:
 
         Args:
             z: One number from 0 to 1 for each station. The bounds are tight at a selection, and the
-                strongest there are at a fractional `z`.
+                strongest there are at a fractional `z`. Under interference they are those of the same
+                stations without it: true, but not tight.
 
         Returns:
             Arrays `constant` and `slope`: sample `k` adds at most `constant[k] + slope[k] @ y` to the
-                satisfaction of any selection `y`.
+                satisfaction of any selection `y`. A required station's part is in `constant`, and its
+                slope is 0.
 
         Raises:
             BudgetSpent: The time or the evaluations are gone.
@@ -145,9 +154,14 @@ class Search:
         in_range = (levels >= -_LEVEL_TOLERANCE) & (levels <= 1 + _LEVEL_TOLERANCE)
         if levels.shape != (len(self._stations),) or not in_range.all():
             raise ValueError(f"cuts takes one number from 0 to 1 per station, shape ({len(self._stations)},)")
+        required = self._stations.required
         with self._guard.lock:
             self._tracker.count()
-            return self._evaluator.cuts(levels.clip(0, 1))
+            cuts = self._evaluator.cuts(np.where(required, 1.0, levels.clip(0, 1)))
+        if not required.any():
+            return cuts
+        constant = cuts.constant + cuts.slope[:, required].sum(axis=1)
+        return cuts._replace(constant=constant, slope=cuts.slope * ~required)
 
     def spend(self, n: int = 1) -> None:
         """Count calls of the strategy's own surrogate as evaluations.
@@ -173,7 +187,7 @@ class Search:
         Raises:
             ValueError: `z` is no selection.
         """
-        candidate = Candidate.of(as_selection(z, len(self._stations)))
+        candidate = Candidate.of(as_selection(z, self._stations))
         with self._guard.lock:
             self._tracker.offer(candidate)
 
@@ -186,13 +200,16 @@ class Search:
         Raises:
             ValueError: A row is no selection.
         """
-        rows = np.atleast_2d(as_selection(zs, len(self._stations), or_rows=True))
+        rows = np.atleast_2d(as_selection(zs, self._stations, or_rows=True))
         distinct = list(dict.fromkeys(Candidate.of(row) for row in rows))
         with self._guard.lock:
             self._tracker.emit("front", distinct)
 
     def prove(self, bound: float) -> None:
         """Claim a lower bound. It is dropped, with a warning, if any run finds a selection below it.
+
+        Under interference, or with required stations, it counts only if the strategy declares that it
+        allows for them: see `SelectionStrategy`.
 
         Args:
             bound: A value that no selection's train objective is below. The highest one counts.
@@ -203,7 +220,12 @@ class Search:
         if math.isnan(bound) or bound == math.inf:
             raise ValueError(f"a bound is a finite number; got {bound}")
         with self._guard.lock:
-            if bound > self._bound:
+            if bound <= self._bound:
+                return
+            if self._why_bounds_are_dropped:
+                self._bound = math.inf  # so that this is noted once
+                self._tracker.emit("note", {"bounds_dropped": self._why_bounds_are_dropped})
+            else:
                 self._bound = float(bound)
                 self._tracker.emit("bound", self._bound)
 
@@ -227,7 +249,7 @@ class Search:
         return self._guard.reduce(Search, self.__copy__)
 
     def _each(self, z: object, score: Callable[[Selection], float]) -> float | Floats:
-        rows = as_selection(z, len(self._stations), or_rows=True)
+        rows = as_selection(z, self._stations, or_rows=True)
         if rows.ndim == 1:
             return score(rows)
         return np.array([score(row) for row in rows])

@@ -43,6 +43,7 @@ class Walk:
         self._evaluator = evaluator
         self._problem = tracker.problem
         self._costs: list[float] = self._problem.stations.cost.tolist()
+        self._required = frozenset(np.flatnonzero(self._problem.stations.required).tolist())
         self._slicing = evaluator.kept(selection)
         self._at = self._position(selection, self._slicing.satisfaction)
         # Where each move since the last `keep` started. A rejected move starts where it ends.
@@ -80,6 +81,8 @@ class Walk:
         hasty: bool = False,
     ) -> float:
         """Add and drop stations. Counts as one evaluation.
+
+        A required station stays leased, whether it is added or dropped. The rest of the move is made.
 
         Args:
             add: The index of a station that is not leased, or several.
@@ -145,6 +148,9 @@ class Walk:
     def gains(self, stations: SupportsIndex | VectorLike) -> Floats:
         """Bound the satisfaction that adding each station would bring. Counts as one evaluation.
 
+        Adding several brings at most the sum of their bounds. Under interference the true gain may be
+        negative, though no bound is.
+
         Args:
             stations: Indices of stations.
 
@@ -203,11 +209,13 @@ class Walk:
         return _Position(selection, cost, satisfaction, self._tracker.observe(selection, cost, satisfaction))
 
     def _indices(self, stations: SupportsIndex | Iterable[SupportsIndex], *, leased: bool) -> list[int]:
-        """Return the stations as a list, once it is checked that each one's state is `leased`."""
+        """Return the stations that are not required, once it is checked that each one's state is `leased`."""
         if hasattr(stations, "__iter__"):
             indices = [operator.index(station) for station in stations]
         else:
             indices = [operator.index(stations)]
+        if self._required:
+            indices = [station for station in indices if station not in self._required]
         selection = self._at.selection
         for station in indices:
             if not 0 <= station < len(selection):

@@ -5,9 +5,10 @@ import logging
 from collections.abc import Collection, Mapping, Sequence
 
 from vnbench.errors import InputError
-from vnbench.model import Scenario
+from vnbench.model import Goal, Scenario
+from vnbench.model.constraints import check_budget
 from vnbench.results.folder import Manifest, instance_path
-from vnbench.results.instances import instance_digest
+from vnbench.results.instances import instance_digest, read_scenario
 from vnbench.results.privacy import scrubbed
 from vnbench.results.store import Store
 from vnbench.streams import diverted_prints
@@ -31,6 +32,7 @@ def register_study(
     manifest = store.manifest
     with diverted_prints():
         instances = instance_digests(grids, lambda variant: _store_instance(variant, store))
+    _check_budgets(grids, instances, store)
     update_manifest(grids, instances, manifest)
     manifest.title = scrubbed(title) or manifest.title
     if command and command not in manifest.commands:
@@ -71,6 +73,18 @@ def _store_instance(variant: Variant, store: Store) -> str:
     store.save_scenario(digest, scenario)
     store.manifest.recipes[source.digest] = digest
     return digest
+
+
+def _check_budgets(grids: Sequence[RunGrid], instances: Mapping[str, str], store: Store) -> None:
+    """Raise an `InputError` for a budget that a scenario's required stations exceed."""
+    budgets: dict[str, list[Goal]] = {}
+    for grid in grids:
+        for goal in grid.goals:
+            if goal.kind == "budget":
+                budgets.setdefault(instances[grid.variant.label], []).append(goal)
+    for digest, goals in budgets.items():
+        scenario = read_scenario(instance_path(store.folder, digest))
+        check_budget(scenario, min(goals, key=lambda goal: goal.value))
 
 
 def _check_one_setting_a_label(grids: Sequence[RunGrid]) -> None:

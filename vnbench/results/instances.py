@@ -25,6 +25,7 @@ _STATION_COLUMNS = ("id", "x", "y", "cost", "capacity", "range")
 _POINT_COLUMNS = ("demand", "provider", "x", "y")
 # The three arrays of each matrix of a sample: the entries in each point's row, their stations and values.
 _MATRICES = {"links": ("links", "station", "quality"), "snr": ("heard", "heard_station", "snr")}
+_NUMBERS_AT_ONCE = 100_000  # for the digest, which would otherwise copy the largest array three times
 
 Arrays = Mapping[str, np.ndarray]
 
@@ -36,11 +37,10 @@ def instance_digest(scenario: Scenario) -> str:
         digest.update(f"{name}{array.shape}".encode())
         if array.dtype.kind == "U":
             digest.update(json.dumps(array.tolist()).encode())
-        elif array.dtype.kind == "f":
-            # NaN has more than one bit pattern.
-            digest.update(np.where(np.isnan(array), np.nan, array).astype("<f8").tobytes())
-        else:
-            digest.update(array.astype("<i8").tobytes())
+            continue
+        numbers = array.ravel()
+        for start in range(0, len(numbers), _NUMBERS_AT_ONCE):
+            digest.update(_portable_bytes(numbers[start : start + _NUMBERS_AT_ONCE]))
     return digest.hexdigest()[:20]
 
 
@@ -69,6 +69,12 @@ def read_scenario(path: Path) -> Scenario:
         raise InputError(
             f"{path} is missing or damaged. Restore it, or delete it and run the comparison again."
         ) from None
+
+
+def _portable_bytes(numbers: np.ndarray) -> bytes:
+    if numbers.dtype.kind == "f":
+        return np.where(np.isnan(numbers), np.nan, numbers).astype("<f8").tobytes()  # NaN has many patterns
+    return numbers.astype("<i8").tobytes()
 
 
 def _scenario_arrays(scenario: Scenario) -> dict[str, np.ndarray]:

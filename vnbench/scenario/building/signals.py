@@ -20,7 +20,9 @@ _BISECTIONS = 60  # to a tenth of a nanometre
 def complete_stations(stations: Stations, model: LinkModel, notes: Notes) -> Stations:
     """Fill in what stations lack: from the model's options of the same name, and then from the model."""
     for name in model.columns:
-        stations = _filled(stations, name, getattr(model.model, name, None))
+        option = getattr(model.model, name, None)
+        if isinstance(option, int | float):
+            stations = _filled(stations, name, option)
     if not model.fills_stations:
         return stations
     given = {name: getattr(stations, name) for name in ("id", "capacity", "range", *model.columns)}
@@ -61,15 +63,15 @@ def channels_by_place(named: Sequence[str], channels: int) -> list[str]:
 
 
 def number_channels(names: Sequence[str], stations: Stations) -> NDArray[np.int64]:
-    """Number the channels from 0, in order of first use. Another frequency is another channel."""
+    """Give each channel a number: its own if that will do. Another frequency is another channel."""
     frequencies = np.zeros(len(stations)) if stations.frequency is None else np.nan_to_num(stations.frequency)
-    numbers: dict[tuple[str, float], int] = {}
-    channels = zip(names, frequencies.tolist(), strict=True)
-    return np.array([numbers.setdefault(channel, len(numbers)) for channel in channels], dtype=np.int64)
+    channels = list(zip(names, frequencies.tolist(), strict=True))
+    numbers = {channel: number for number, channel in enumerate(dict.fromkeys(channels))}
+    if len(numbers) == len(set(names)) and all(name.isdecimal() and len(name) < 10 for name in names):
+        numbers = {channel: int(channel[0]) for channel in numbers}
+    return np.array([numbers[channel] for channel in channels], dtype=np.int64)
 
 
-def _filled(stations: Stations, name: str, default: Floats | float | None) -> Stations:
-    if default is None:
-        return stations
+def _filled(stations: Stations, name: str, default: Floats | float) -> Stations:
     values = getattr(stations, name)
     return replace(stations, **{name: np.where(np.isnan(values), default, values)})  # type: ignore[arg-type]

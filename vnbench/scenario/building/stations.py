@@ -271,6 +271,8 @@ def _check_unique_ids(groups: Sequence[StationSet]) -> None:
 def _repeated_id_error(name: str, table: Table, row: int, first_table: Table, earlier: int) -> InputError:
     if first_table is not table:
         remedy = f"Give the groups different names and {_NUMBER_THE_ROWS}"
+    elif "azimuth" in table:
+        remedy = f'Name a column of sector ids, as in columns = {{ id = "HEADING" }}, or {_NUMBER_THE_ROWS}'
     elif getattr(table.config, "merge", None) is None:
         remedy = f"Join the rows at one site with merge = true, or {_NUMBER_THE_ROWS}"
     else:

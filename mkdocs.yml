@@ -12,7 +12,7 @@ nav:
   - Home: index.md
   - Tutorials:
       - A first comparison: first-comparison.md
-      - Writing a strategy: plugins.md
+      - Writing a strategy: writing-a-strategy.md
       - From a site list to a plan: planning.md
   - How-to:
       - Run a study: studies.md
@@ -24,10 +24,12 @@ nav:
   - Reference:
       - Commands: commands.md
       - Python API: api.md
+      - Plugins: plugins.md
       - Scenarios: scenarios.md
       - Data files: files.md
       - Strategies: strategies.md
       - Solvers and plans: solvers.md
+      - Result folders: results.md
       - Reports: reports.md
       - Performance: performance.md
       - Glossary: glossary.md

@@ -14,7 +14,7 @@ from vnbench import InputError
 from vnbench.authoring.scaffold import scaffold
 from vnbench.hooks import Plugins
 
-PAGE = Path(__file__).parents[2] / "docs/plugins.md"
+PAGE = Path(__file__).parents[2] / "docs/writing-a-strategy.md"
 OFFLINE = {
     "pip install -e": "pip install -q --no-index --no-deps --no-build-isolation --target installed",
     "pip install pytest build": "pytest --version",

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
 
 Floats = NDArray[np.float64]
 Selection = NDArray[np.bool_]
+"""Which stations are leased: one true or false for each, in the order of `Stations.id`."""
 
 # Under interference, a station is heard from -20 dB up, and a link needs -10 dB. Both allow for rounding.
 LEAST_HEARD_SNR = 0.01 * (1 - 1e-12)

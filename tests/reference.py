@@ -1,4 +1,4 @@
-"""Small random instances, and slow, plain ways to score them that share no code with the evaluator."""
+"""What many tests share: small random instances, the plain LP, brute force, and runs in this process."""
 
 import functools
 import itertools
@@ -16,7 +16,7 @@ from vnbench.strategy.search import Search
 
 
 def random_instance(seed, stations=8, samples=3, points=12, weights=(1.0,), graded=False):
-    """On a 1 km square: mixed costs and sizes, often a free station, and points out of range."""
+    """Return a 1 km square with mixed costs and sizes, often a free station, and points out of range."""
     rng = np.random.default_rng(seed)
     x, y = rng.uniform(0, 1000, (2, stations))
     reach = rng.choice([200.0, 350.0, 600.0], stations)
@@ -37,7 +37,7 @@ def random_instance(seed, stations=8, samples=3, points=12, weights=(1.0,), grad
 
 
 def slicing_lp(instance, sample, z):
-    """The gain per link, and A and b of `A @ δ <= b`, in units of 100 Mbit/s."""
+    """Return the gain per link, and A and b of `A @ δ <= b`, in units of 100 Mbit/s."""
     links = sample.links.tocoo()
     points, stations = links.shape
     matrix = np.zeros((points + stations, links.nnz))
@@ -48,6 +48,7 @@ def slicing_lp(instance, sample, z):
 
 
 def lp_satisfaction(instance, z):
+    """Return satisfaction by SciPy's LP. For tiny qualities, use `fuzz.oracle` instead."""
     served = offered = 0.0
     for sample in instance.samples:
         gain, matrix, limits = slicing_lp(instance, sample, z)
@@ -57,11 +58,12 @@ def lp_satisfaction(instance, z):
 
 
 def all_selections(instance):
+    """Return every selection, one a row."""
     return np.array(list(itertools.product([False, True], repeat=len(instance.stations))))
 
 
 def brute_force(instance):
-    """A function from a goal to the least objective of any selection."""
+    """Return a function from a goal to the least objective that the evaluator gives any selection."""
     evaluator = evaluator_for(instance)
     figures = [(instance.stations.cost_of(z), evaluator.satisfaction(z)) for z in all_selections(instance)]
     return lambda goal: min(itertools.starmap(Problem(instance, goal).objective, figures))
@@ -78,7 +80,7 @@ _shared_evaluator = functools.lru_cache(maxsize=2)(evaluator_for)
 
 
 def run(strategy, instance, goal, seed=0, seconds=60.0, evaluations=None, start=None):
-    """Runs a strategy in this process, and gives its outcome and its answer's objective."""
+    """Run a strategy in this process, and return its outcome and its answer's objective."""
     problem, evaluator, outcome = Problem(instance, goal), _shared_evaluator(instance), Outcome(seconds)
     limits = Limits(seconds, evaluations)
     attempt(strategy, problem, evaluator, seed, limits, outcome.handle_event, start=start, catch=False)

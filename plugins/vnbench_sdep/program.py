@@ -32,7 +32,8 @@ class Program:
         z: Each station's binary.
     """
 
-    def __init__(self, scaled: ScaledMaster, model: mip.Model, *, tight: bool) -> None:
+    def __init__(self, scaled: ScaledMaster, model: mip.Model, *, tight: bool, extra_room: float) -> None:
+        """Fill an empty model. `extra_room` relaxes a target or a budget by a further share."""
         self.model = model
         self.z = [model.add_var(var_type=mip.INTEGER, ub=float(allowed)) for allowed in scaled.allowed]
         self._scaled = scaled
@@ -48,10 +49,9 @@ class Program:
         model.objective = mip.minimize(mip.LinExpr(expr=costs | penalties))
         if scaled.shortfall_limit is not None:
             ceiling = scaled.ceilings.sum()
-            self._add_at_most(
-                _terms(self._shortfalls, scaled.ceilings / ceiling), scaled.shortfall_limit / ceiling
-            )
-        self._add_at_most(_terms(self.z, scaled.spending / scaled.spending_limit), 1.0)
+            limit = scaled.shortfall_limit / ceiling + extra_room
+            self._add_at_most(_terms(self._shortfalls, scaled.ceilings / ceiling), limit)
+        self._add_at_most(_terms(self.z, scaled.spending / scaled.spending_limit), 1.0 + extra_room)
 
     def add_cuts(self, cuts: CutRows) -> None:
         """Add cuts, which the slicing implies for whole selections but not for fractional ones."""

@@ -42,6 +42,7 @@ def new_model(solver: str) -> mip.Model:
     The presolve of either solver can remove the optimum, or call a feasible model infeasible.
     """
     model = mip.Model(solver_name={"cbc": mip.CBC, "highs": mip.HIGHS}[solver])
+    _look_up_destructor(solver)
     model.verbose = 0
     model.max_mip_gap = 0
     model.max_mip_gap_abs = _ABSOLUTE_GAP
@@ -62,6 +63,28 @@ def new_model(solver: str) -> mip.Model:
         # python-mip passes neither `preprocess` nor its tolerances on to HiGHS.
         model.solver._set_string_option_value("presolve", "off")
     return model
+
+
+def solves_needed(solver: str) -> int:
+    """Return how many solves, with different room in a target or a budget, it takes to believe a bound.
+
+    CBC may still drop a node whose selection breaks the goal's row by just about its tolerance. That
+    selection is not on the edge of a wider row too, so the lower of two bounds holds. HiGHS checks solutions
+    with ten times its LP's tolerance, and needs no second solve.
+    """
+    return 2 if solver == "cbc" else 1
+
+
+def _look_up_destructor(solver: str) -> None:
+    """Have cffi find it now. Its first look-up takes a lock, which it may hold when a model is collected."""
+    if solver == "cbc":
+        from mip.cbc import cbclib
+
+        _ = cbclib.Cbc_deleteModel
+    else:
+        from mip.highs import highslib
+
+        _ = highslib.Highs_destroy
 
 
 def optimise(model: mip.Model, seconds_left: float) -> SolverResult:

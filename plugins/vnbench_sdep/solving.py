@@ -1,10 +1,12 @@
 """The course of a run: solve the MILP, check its answer with the evaluator, and repeat until they agree."""
 
+from operator import itemgetter
+
 import numpy as np
 
 import vnbench
 from vnbench_sdep.program import Program
-from vnbench_sdep.solvers import new_model, optimise
+from vnbench_sdep.solvers import SolverResult, new_model, optimise, solves_needed
 from vnbench_toolbox.exclusion import exclude
 from vnbench_toolbox.greedy import greedy
 from vnbench_toolbox.master import Master
@@ -14,6 +16,8 @@ from vnbench_toolbox.rows import CutRows, StationRow
 from vnbench_toolbox.scaling import ScaledMaster
 
 _ROOT_SHARE = 0.25  # of the time left
+# The shares by which successive solves relax a target or a budget further, in steps above any tolerance.
+_EXTRA_ROOMS = (0.0, 2.3e-6, 4.6e-6, 6.9e-6)
 
 
 def solve(
@@ -46,15 +50,14 @@ class _Rounds:
         self._tight = tight
         self._solver = solver
         self._exclusions: list[StationRow] = []
+        has_limit = master.target is not None or master.budget is not None
+        self._solves_needed = solves_needed(solver) if has_limit else 1
 
     def solve_once(self, scaled: ScaledMaster, cuts: CutRows | None) -> bool:
         """Solve the MILP, and take its selection and bound. Return whether another round can get further."""
         master = self._master
         value_before = master.value
-        program = self._program(scaled, cuts)
-        result = optimise(program.model, master.search.seconds_left)
-        if result.has_solution:
-            master.consider(program.selection())
+        program, result = self._most_cautious_solve(scaled, cuts)
         if not result.timed_out:
             _consider_drops(master)
         believed = result.bound is not None and self._prove_unless_refuted(scaled, result.bound)
@@ -69,6 +72,25 @@ class _Rounds:
             return False
         return True
 
+    def _most_cautious_solve(
+        self, scaled: ScaledMaster, cuts: CutRows | None
+    ) -> tuple[Program, SolverResult]:
+        """Solve with ever more room until enough solves give a bound, and return that with the lowest."""
+        bounded = []
+        for extra_room in _EXTRA_ROOMS:
+            program = self._program(scaled, cuts, extra_room)
+            result = optimise(program.model, self._master.search.seconds_left)
+            if result.has_solution:
+                self._master.consider(program.selection())
+            if result.bound is not None:
+                bounded.append((result.bound, program, result))
+            if len(bounded) == self._solves_needed:
+                _, program, result = min(bounded, key=itemgetter(0))
+                return program, result
+            if result.timed_out:
+                break
+        return program, result._replace(bound=None)
+
     def _prove_unless_refuted(self, scaled: ScaledMaster, bound: float) -> bool:
         """Take a bound, unless the solver overlooked the best selection, and so perhaps a better one too."""
         if self._admits_best() and scaled.refutes(bound):
@@ -82,8 +104,8 @@ class _Rounds:
         if not row.slope.any():
             self._master.prove(self._master.value)
 
-    def _program(self, scaled: ScaledMaster, cuts: CutRows | None) -> Program:
-        program = Program(scaled, new_model(self._solver), tight=self._tight)
+    def _program(self, scaled: ScaledMaster, cuts: CutRows | None, extra_room: float) -> Program:
+        program = Program(scaled, new_model(self._solver), tight=self._tight, extra_room=extra_room)
         if cuts is not None:
             program.add_cuts(cuts)
         for row in self._exclusions:

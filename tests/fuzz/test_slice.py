@@ -10,7 +10,8 @@ from fuzz.runner import describe
 SENSITIVE_SEEDS = {
     "an LP value read in SCIP's own scale": [3491, 5817],
     "HiGHS's presolve": [14890, 21095],
-    "less room in the goal's row than a solver's tolerance": [18, 28, 312],
+    "sdep's model of version 0.1, under a target at the ceiling": [18, 312],
+    "giving up when one solve of CBC fails": [1006000],
 }
 SEEDS = [seed for seeds in SENSITIVE_SEEDS.values() for seed in seeds] + list(range(14))
 

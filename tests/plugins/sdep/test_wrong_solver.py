@@ -2,6 +2,8 @@
 
 import math
 
+import numpy as np
+
 from fuzz.instances import make_instance
 from reference import run
 from vnbench.model import Goal
@@ -24,6 +26,16 @@ def test_an_optimum_with_a_station_too_many_is_not_believed(monkeypatch):
     lies = [SolverResult("OPTIMAL", False, 1000.0, False)]
     monkeypatch.setattr(solving, "optimise", lambda *given: lies.pop() if lies else optimise(*given))
     three = make_instance(cost=[2, 4, 3], capacity=[1, 1, 1], samples=[([1], [0], [[1, 1, 1]])])
-    outcome, cost = run(Sdep("printed"), three, Goal("target", 1))
+    outcome, cost = run(Sdep("printed", "highs"), three, Goal("target", 1))
+    assert cost == 2
+    assert 2 - 1e-6 < outcome.bound <= 2
+
+
+def test_one_false_solve_of_cbc_proves_nothing(monkeypatch):
+    optimise = solving.optimise
+    # Nothing that is known contradicts this claim: the start is the dearer station, and cannot lose one.
+    lies = [SolverResult("OPTIMAL", False, 1000.0, False)]
+    monkeypatch.setattr(solving, "optimise", lambda *given: lies.pop() if lies else optimise(*given))
+    outcome, cost = run(Sdep("printed", "cbc"), INSTANCE, Goal("target", 1), start=np.array([True, False]))
     assert cost == 2
     assert 2 - 1e-6 < outcome.bound <= 2

@@ -4,7 +4,6 @@ import math
 
 import numpy as np
 
-from fuzz.oracle import SATISFACTION_ERROR
 from reference import search_on
 
 _MOVES = 12
@@ -30,7 +29,7 @@ def check_cuts(rng, oracle, goal):
     for levels in (*drawn, *fractional):
         constant, slope = search.cuts(levels)
         excess = (served - (constant + selections @ slope.T)).max()
-        if not excess <= SATISFACTION_ERROR:
+        if not excess <= oracle.tolerance:
             yield f"a selection serves {excess:.3g} more than the cuts at {levels.tolist()} allow"
         if levels.dtype == bool:
             yield from _compare("the cuts' sum", (constant + slope @ levels).sum(), oracle, levels)
@@ -58,7 +57,7 @@ def check_walk(rng, oracle, goal):
         station = rng.integers(count)
         larger = walk.selection | (np.arange(count) == station)
         gain = oracle.satisfaction(larger) - oracle.satisfaction(walk.selection)
-        if not gain <= walk.gains([station])[0] + SATISFACTION_ERROR:
+        if not gain <= walk.gains([station])[0] + oracle.tolerance:
             yield f"adding station {station} to {_names(walk.selection)} gains {gain!r}, above its bound"
 
 
@@ -71,12 +70,12 @@ def _check_move(rng, oracle, walk):
     flipped[rng.integers(len(before), size=rng.integers(1, 4))] = True
     after = before ^ flipped
     reached = oracle.satisfaction(after)
-    needed = rng.choice([0, reached - SATISFACTION_ERROR, reached + 0.01, walk.satisfaction])
+    needed = rng.choice([0, reached - oracle.tolerance, reached + 0.01, walk.satisfaction])
     objective = walk.move(
         np.flatnonzero(after & flipped), np.flatnonzero(before & flipped), min_satisfaction=needed
     )
     rejected = objective == math.inf
-    if rejected and needed <= reached - SATISFACTION_ERROR:
+    if rejected and needed <= reached - oracle.tolerance:
         yield f"the move from {_names(before)} to {_names(after)} was rejected, though it reaches {needed!r}"
     if (walk.selection != (before if rejected else after)).any():
         yield f"the move from {_names(before)} to {_names(after)} ended at {_names(walk.selection)}"
@@ -90,7 +89,7 @@ def _some_selections(rng, oracle):
 
 def _compare(source, satisfaction, oracle, selection):
     right = oracle.satisfaction(selection)
-    if not abs(satisfaction - right) <= SATISFACTION_ERROR:
+    if not abs(satisfaction - right) <= oracle.tolerance:
         yield f"{source} gives {float(satisfaction)!r} for {_names(selection)}, and the exact LP {right!r}"
 
 

@@ -8,8 +8,8 @@ import numpy as np
 
 from fuzz.exact_lp import most_served
 
-# What an evaluator's satisfaction may be off by. The oracle's own is exact to the last digit.
-SATISFACTION_ERROR = 2e-13
+_LEAST_TOLERANCE = 2e-13
+_RATE_UNIT = 2.0**-46  # the 0/1 evaluator rounds each demand and capacity to this share of the largest demand
 _GOAL_ROUNDING = 1e-9  # a target may be missed by this much, and a budget passed by this share
 _MOST_TO_ENUMERATE = {"graded": 8, "0/1": 16}
 
@@ -30,6 +30,16 @@ class Oracle:
         )
         self._solved = {}
 
+    @cached_property
+    def tolerance(self):
+        """What an evaluator's satisfaction may be off by. The oracle's own is exact to the last digit."""
+        if self.instance.graded:
+            return _LEAST_TOLERANCE
+        demands = np.concatenate([sample.demand for sample in self.instance.samples])
+        roundings = len(demands) + len(self.costs) * len(self.instance.samples)
+        unit = _RATE_UNIT * demands.max() * self.instance.weights.max() / float(self._offered)
+        return max(_LEAST_TOLERANCE, roundings * unit)
+
     def cost(self, selection):
         return math.fsum(self.costs[selection])
 
@@ -47,7 +57,7 @@ class Oracle:
     def optimum(self, goal):
         """Return the best selection among those that meet the goal beyond doubt."""
         costs = self.selections @ self.costs
-        measures = _measures(goal, costs, self.served_by_all.sum(axis=1), -SATISFACTION_ERROR)
+        measures = _measures(goal, costs, self.served_by_all.sum(axis=1), -self.tolerance)
         return self.selections[np.argmin(measures)]
 
     @cached_property

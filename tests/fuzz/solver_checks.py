@@ -8,7 +8,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fuzz.oracle import SATISFACTION_ERROR
 from reference import run
 from vnbench_benders import Benders
 from vnbench_sdep import Sdep
@@ -40,7 +39,7 @@ def claim_of(solver, variant, oracle, goal, *, seconds, start=None, who=""):
     if outcome.answer is not None:
         answer = outcome.answer.selection(len(answer))
     selection = variant.original_selection(answer)
-    measure = oracle.measure(goal, selection, SATISFACTION_ERROR)
+    measure = oracle.measure(goal, selection, oracle.tolerance)
     bound = max((event.content for event in outcome.bounds), default=-math.inf)
     if goal.kind == "alpha":
         bound += variant.goal.value
@@ -57,9 +56,9 @@ def check_claims(oracle, goal, claims):
     witnesses.append(np.ones(len(oracle.costs), bool))
     if oracle.can_enumerate:
         witnesses.append(oracle.optimum(goal))
-    best = min(witnesses, key=lambda selection: oracle.measure(goal, selection, -SATISFACTION_ERROR))
-    least = oracle.measure(goal, best, -SATISFACTION_ERROR)
-    rounding = SATISFACTION_ERROR * {"alpha": goal.value, "target": 0, "budget": 1}[goal.kind]
+    best = min(witnesses, key=lambda selection: oracle.measure(goal, selection, -oracle.tolerance))
+    least = oracle.measure(goal, best, -oracle.tolerance)
+    rounding = oracle.tolerance * {"alpha": goal.value, "target": 0, "budget": 1}[goal.kind]
 
     for claim in claims:
         where = f"{claim.who} on {goal!r}"

@@ -48,7 +48,10 @@ class Specifications:
 
     @hookspec
     def vnbench_link_models(self) -> list[type]:
-        """Return classes with `quality(distance, range)`: from 0 to 1, for each pair within range."""
+        """Return classes with `quality(distance, range)`: from 0 to 1, for each pair within range.
+
+        docs/radio.md says what else a link model may ask for and give.
+        """
         raise NotImplementedError
 
 

@@ -17,7 +17,7 @@ from vnbench.scenario.link_model import Columns, LinkModel
 
 # In metres. With it, a point that is exactly at the range in decimal stays within it in binary.
 _SLACK = 1e-8
-_PAIRS_AT_ONCE = 100_000
+_PAIRS_AT_ONCE = 50_000
 _PROBES = 200  # points from which the number of pairs is estimated
 
 

@@ -76,7 +76,7 @@ class Level(Dimension):
     def convert(self, number: Decimal, unit: str) -> float:
         if not unit:
             return float(number)
-        if not unit.lower().startswith("db"):
+        if not unit.lower().replace(" ", "").startswith("db"):
             number = 10 * number.log10() if number > 0 else Decimal("NaN")
         return float(number + (self.factor(unit) or 0))
 

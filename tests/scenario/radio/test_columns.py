@@ -30,6 +30,7 @@ SQUARE = {"width": 1000, "height": 1000}
         ("power_dbm", "1 kW", "power", 60),
         ("Antenna gain (dBi)", "17.5", "gain", 17.5),
         ("gain", "10 dBd", "gain", 12.15),
+        ("Gain (dB i)", "17.5", "gain", 17.5),
         ("Height (ft)", "100", "height", 30.48),
         ("antenna_height_m", "30", "height", 30),
         ("azimuth_deg", "0", "azimuth", 0),

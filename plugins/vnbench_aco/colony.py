@@ -9,6 +9,7 @@ from annotated_types import Ge, Gt, Interval
 
 import vnbench
 from vnbench_toolbox.blackbox import BlackBoxSearch, Patience, ScoreCache, StallDetector
+from vnbench_toolbox.genome import Genome
 from vnbench_toolbox.starts import StartSampler, lease_in_order
 
 
@@ -26,8 +27,8 @@ class AntColony(BlackBoxSearch):
 
     def explore(self, problem: vnbench.ProblemInstance, search: vnbench.Search) -> NoReturn:
         starts = StartSampler(problem, search.rng)
-        score = ScoreCache(search.evaluate, search)
-        cost = problem.stations.cost
+        score = ScoreCache(search.evaluate, search, starts.genome)
+        cost = starts.genome.cost
         # The floors keep the logarithm finite for a station that is useless or free.
         relative_cost = np.maximum(cost / (cost.mean() or 1), 1e-3)
         log_heuristic = self.greed * np.log(np.maximum(starts.usable, 1e-12) / relative_cost)
@@ -43,14 +44,15 @@ class AntColony(BlackBoxSearch):
         start: vnbench.Selection,
     ) -> None:
         """Run a colony from fresh pheromone. Only its best selection lays more."""
-        cost = problem.stations.cost
+        genome = Genome(problem)
+        cost = genome.cost
         pheromone = np.ones(len(cost))
         detector = StallDetector(self.patience, len(cost))
         best, best_objective = start, score(start)
         while not detector.stalled(best_objective, self.ants):
             # Sorting logarithms plus Gumbel noise draws without replacement, in proportion to the weights.
             keys = np.log(pheromone) + log_heuristic + rng.gumbel(size=(self.ants, len(cost)))
-            limits = self._spending_limits(problem, rng, best)
+            limits = self._spending_limits(problem.goal, genome, rng, best)
             for order, limit in zip(np.argsort(-keys), limits, strict=True):
                 selection = lease_in_order(order, cost, limit)
                 objective = score(selection)
@@ -60,10 +62,10 @@ class AntColony(BlackBoxSearch):
             pheromone = np.maximum(pheromone + self.evaporation * (best - pheromone), least_pheromone)
 
     def _spending_limits(
-        self, problem: vnbench.ProblemInstance, rng: np.random.Generator, best: vnbench.Selection
+        self, goal: vnbench.Goal, genome: Genome, rng: np.random.Generator, best: vnbench.Selection
     ) -> np.ndarray:
         """Return what each ant may spend: the budget, or else the cost of `best`, give or take a station."""
-        if problem.goal.kind == "budget":
-            return np.full(self.ants, problem.goal.value)
-        steps = rng.choice([-1, 0, 0, 1], self.ants) * rng.choice(problem.stations.cost, self.ants)
-        return np.maximum(problem.stations.cost_of(best) + steps, 0)
+        if goal.kind == "budget":
+            return np.full(self.ants, genome.left_of(goal.value))
+        steps = rng.choice([-1, 0, 0, 1], self.ants) * rng.choice(genome.cost, self.ants)
+        return np.maximum(math.fsum(genome.cost[best].tolist()) + steps, 0)

@@ -29,6 +29,6 @@ class Random(BlackBoxSearch):
 
     def explore(self, problem: vnbench.ProblemInstance, search: vnbench.Search) -> NoReturn:
         starts = StartSampler(problem, search.rng)
-        score = ScoreCache(search.evaluate, search)
+        score = ScoreCache(search.evaluate, search, starts.genome)
         while True:
             score(starts.draw())

@@ -54,11 +54,11 @@ class Evolution:
     ) -> None:
         random.seed(int(search.rng.integers(2**63)))  # DEAP draws from the global generator
         self._search = search
-        self._stations = len(problem.stations)
         self._starts = StartSampler(problem, search.rng)
+        self._stations = len(self._starts.genome)
         if self._stations <= 1:
             crossover = "uniform"  # the others need a place to cut
-        score = ScoreCache(search.evaluate, search)
+        score = ScoreCache(search.evaluate, search, self._starts.genome)
         self._toolbox = base.Toolbox()
         self._toolbox.register("clone", Individual.clone)
         self._toolbox.register("evaluate", lambda individual: (score(individual),))

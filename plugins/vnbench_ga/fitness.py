@@ -24,6 +24,15 @@ class Fitness(Protocol):
         """Return the cost of each row of the population, in this generation."""
 
 
+def selections_of(genomes: np.ndarray, required: np.ndarray) -> np.ndarray:
+    """Return the selection of one genome, or of each row. A genome has no bit for a required station."""
+    if genomes.shape[-1] == len(required):
+        return genomes
+    selections = np.ones((*genomes.shape[:-1], len(required)), dtype=bool)
+    selections[..., ~required] = genomes
+    return selections
+
+
 def compile_kernels() -> None:
     """Compile the Voronoi kernels, or load them from disk, by measuring one pixel."""
     from vnbench_ga.ranked_cells import RankedCells
@@ -59,6 +68,8 @@ class VoronoiFitness:
                 "the Voronoi fitness needs a demand field and links that follow from ranges; "
                 "use ga[fitness=slicing]"
             )
+        if not problem.monotone:
+            search.note(interference="the Voronoi fitness ignores it")
         if problem.graded:
             search.note(links="the Voronoi fitness rounds each link within range up to 1")
         stations = problem.stations
@@ -68,6 +79,7 @@ class VoronoiFitness:
         self._cells = cells(fields[0].x, fields[0].y, demand, stations.x, stations.y, stations.range)
         self._price = stations.cost / (stations.cost.max() or 1.0)
         self._capacity = stations.capacity
+        self._required = stations.required
         self._search = search
         self._c_cov = c_cov
         self._c_cap = c_cap
@@ -86,9 +98,10 @@ class VoronoiFitness:
 
     def _fixed_cost_and_overload(self, population: np.ndarray) -> np.ndarray:
         """Return the two columns that no generation changes: lease plus coverage penalty, and overload."""
-        load, beyond = self._cells.measure(population)
-        fixed = (population * self._price).sum(axis=1) + self._c_cov * beyond.sum(axis=1)
-        fixed[~population.any(axis=1)] = np.inf
+        selections = selections_of(population, self._required)
+        load, beyond = self._cells.measure(selections)
+        fixed = (selections * self._price).sum(axis=1) + self._c_cov * beyond.sum(axis=1)
+        fixed[~selections.any(axis=1)] = np.inf
         excess = np.maximum(load - self._capacity, 0)
         with np.errstate(divide="ignore", over="ignore"):
             np.divide(excess, self._capacity, out=excess, where=excess > 0)
@@ -100,7 +113,8 @@ class SlicingFitness:
 
     def __init__(self, problem: vnbench.ProblemInstance, search: vnbench.Search) -> None:
         self._ideal_objective = problem.objective(0.0, 1.0)
-        self._cache = _PopulationCache(search.evaluate, search)
+        required = problem.stations.required
+        self._cache = _PopulationCache(lambda rows: search.evaluate(list(selections_of(rows, required))), search)
 
     def costs(self, population: np.ndarray, generation: int) -> np.ndarray:
         return np.maximum(self._cache(population) - self._ideal_objective, 0)

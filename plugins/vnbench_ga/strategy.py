@@ -10,7 +10,7 @@ from annotated_types import Ge, Gt, Interval
 
 import vnbench
 from vnbench_ga import operators
-from vnbench_ga.fitness import Fitness, SlicingFitness, VoronoiFitness, compile_kernels
+from vnbench_ga.fitness import Fitness, SlicingFitness, VoronoiFitness, compile_kernels, selections_of
 from vnbench_ga.halting import Halting, fitter_neighbour
 
 
@@ -63,19 +63,22 @@ class GeneticAlgorithm:
 
     def select(self, problem: vnbench.ProblemInstance, search: vnbench.Search) -> vnbench.Selection:
         fitness = self._fitness(problem, search)
+        required = problem.stations.required
+        if required.all():
+            return required
         halting = Halting(self.min_generations, self.fitness_halt, self.genome_halt)
         population = operators.first_generation(
-            search.rng, self.population, len(problem.stations), self.initial_density
+            search.rng, self.population, int((~required).sum()), self.initial_density
         )
         # Until a generation is scored, the answer is the first individual that leases anything.
-        search.offer(population[population.any(axis=1).argmax()])
+        search.offer(selections_of(population[population.any(axis=1).argmax()], required))
         for generation in itertools.count(1):
             if search.evaluations_left < len(population):
                 # The last generation of an evaluation budget is scored as far as the budget goes.
                 population = population[: max(1, int(search.evaluations_left))]
             costs = fitness.costs(population, generation)
             best = population[costs.argmin()]
-            search.offer(best)
+            search.offer(selections_of(best, required))
             elite = operators.fittest(population, costs, self.elite if self.elitism else 0)
             rule = halting.rule(generation, best, costs.min())
             if rule:
@@ -87,7 +90,7 @@ class GeneticAlgorithm:
                 search.note(halt=rule or "max_generations", generations=generation)
                 break
             population = self._next_generation(search.rng, population, costs, elite)
-        return best
+        return selections_of(best, required)
 
     def _add_to_elite(self, individual: np.ndarray, elite: np.ndarray) -> np.ndarray:
         elite = np.vstack([individual, elite[: self.population - 1]])

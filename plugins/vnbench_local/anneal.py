@@ -8,6 +8,7 @@ from annotated_types import Gt
 
 import vnbench
 from vnbench_local.moves import LocalSearch, Neighbourhood, Neighbours, Start, first_walk
+from vnbench_toolbox.genome import Genome
 
 _PRICE_STEP = 1.01
 _PRICE_RANGE = 1e6
@@ -32,7 +33,8 @@ class Anneal(LocalSearch):
         walk = first_walk(problem, search, self.start)
         moves = Neighbourhood(problem, search.rng, self.neighbours)
         costs = problem.stations.cost.tolist()
-        mean_cost = sum(costs) / len(costs) or 1.0
+        optional_costs = Genome(problem).cost.tolist()
+        mean_cost = sum(optional_costs) / len(optional_costs) or 1.0
         energy = _Energy(problem, walk, mean_cost)
         progress = _BudgetProgress(search)
         # Giving up early on a move saves time, but no evaluation.
@@ -66,7 +68,8 @@ class _Energy:
         self._walk = walk
         self._satisfaction_cap = goal.value if goal.kind == "target" else math.inf
         self._cost_floor = goal.value if goal.kind == "budget" else 0.0
-        self._typical_price = max(walk.cost, mean_cost) / (walk.satisfaction or 1.0)
+        optional_cost = walk.cost - Genome(problem).required_cost
+        self._typical_price = max(optional_cost, mean_cost) / (walk.satisfaction or 1.0)
         self._price = goal.value if goal.kind == "alpha" else self._typical_price
 
     def satisfaction_needed(self, cost: float, allowed_rise: float) -> float:

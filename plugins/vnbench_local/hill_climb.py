@@ -23,7 +23,7 @@ class HillClimb(LocalSearch):
         starts = StartSampler(problem, search.rng)
         while True:
             if not _improve(problem, walk, moves):
-                walk = search.walk(starts.draw())
+                walk = search.walk(starts.genome.selection(starts.draw()))
 
 
 def _improve(problem: vnbench.ProblemInstance, walk: vnbench.Walk, moves: Neighbourhood) -> bool:

@@ -37,7 +37,8 @@ def first_walk(problem: vnbench.ProblemInstance, search: vnbench.Search, start: 
         return search.walk(search.start)
     if start == "greedy":
         return greedy(problem, search)
-    return search.walk(StartSampler(problem, search.rng).draw())
+    starts = StartSampler(problem, search.rng)
+    return search.walk(starts.genome.selection(starts.draw()))
 
 
 class Neighbourhood:
@@ -53,6 +54,7 @@ class Neighbourhood:
         self._near = [stations.tolist() for stations in neighbours(problem, near_count)]
         # Several times as fast as NumPy for one number at a time.
         self.py_random = random.Random(int(rng.integers(2**63)))
+        self._optional = ~problem.stations.required
         self._split_selection: vnbench.Selection | None = None
         self._leased: list[int] = []
         self._unleased: list[int] = []
@@ -89,9 +91,10 @@ class Neighbourhood:
                 yield add, drop
 
     def _split(self, selection: vnbench.Selection) -> tuple[list[int], list[int]]:
-        """Return the leased stations and the others. A walk's array is read-only, so identity is enough."""
+        """Return the stations that can be dropped, and those that can be added."""
+        # A walk's array is read-only, so identity is enough.
         if selection is not self._split_selection:
             self._split_selection = selection
-            self._leased = np.flatnonzero(selection).tolist()
+            self._leased = np.flatnonzero(selection & self._optional).tolist()
             self._unleased = np.flatnonzero(~selection).tolist()
         return self._leased, self._unleased

@@ -18,7 +18,7 @@ import vnbench
 from vnbench_pymoo.front import ParetoArchive
 from vnbench_pymoo.operators import binary_operators
 from vnbench_toolbox.blackbox import ScoreCache, StallDetector, every_selection
-from vnbench_toolbox.starts import StartSampler, safe_answer
+from vnbench_toolbox.starts import StartSampler, first_answer
 
 # Takes an individual's genes, and returns its objective or objectives.
 _Score = Callable[[np.ndarray], float | tuple[float, float]]
@@ -38,11 +38,11 @@ def run_ga(
 ) -> NoReturn:
     """Run the genetic algorithm, and restart it whenever it stalls."""
     starts = StartSampler(problem, search.rng)
-    score = ScoreCache(search.evaluate, search)
+    score = ScoreCache(search.evaluate, search, starts.genome)
     while True:
         operators = binary_operators(crossover_probability, flips)
         algorithm = GA(pop_size=size, sampling=starts.population(size), **operators)
-        _run_until_stalled(algorithm, len(problem.stations), score, search.rng, patience)
+        _run_until_stalled(algorithm, len(starts.genome), score, search.rng, patience)
 
 
 def run_pso(
@@ -50,8 +50,8 @@ def run_pso(
 ) -> NoReturn:
     """Run the particle swarm with pymoo's `settings`, and restart it whenever it stalls."""
     starts = StartSampler(problem, search.rng)
-    score = ScoreCache(search.evaluate, search)
-    stations = len(problem.stations)
+    score = ScoreCache(search.evaluate, search, starts.genome)
+    stations = len(starts.genome)
     while True:
         # A random position in the part of the unit cube that stands for each start.
         positions = (starts.population(size) + search.rng.random((size, stations))) / 2
@@ -67,10 +67,10 @@ def run_nsga2(
     flips: float,
 ) -> vnbench.Selection:
     """Run NSGA-II until the budget is gone, and return the best point of its front under the goal."""
-    stations = len(problem.stations)
     starts = StartSampler(problem, search.rng)
+    stations = len(starts.genome)
     archive = ParetoArchive(problem, search, max(size, _FRONT_POINTS))
-    archive.score(safe_answer(problem))
+    archive.score(first_answer(problem))
     try:
         if 2**stations <= size:
             for selection in every_selection(stations):

@@ -7,6 +7,7 @@ import numpy as np
 
 import vnbench
 from vnbench_toolbox.blackbox import ScoreCache
+from vnbench_toolbox.genome import Genome
 
 
 class _Point(NamedTuple):
@@ -22,13 +23,15 @@ class ParetoArchive:
         self._problem = problem
         self._search = search
         self._most_offered = most_offered
-        self._satisfaction = ScoreCache(search.satisfaction, search)
+        self._genome = Genome(problem)
+        self._satisfaction = ScoreCache(search.satisfaction, search, self._genome)
         self._points: list[_Point] = []
 
-    def score(self, selection: vnbench.Selection) -> tuple[float, float]:
-        """Record a selection, and return its cost and its negated satisfaction, both to be minimised."""
+    def score(self, bits: vnbench.Selection) -> tuple[float, float]:
+        """Record a genome's selection, and return its cost and negated satisfaction, both to be minimised."""
+        selection = self._genome.selection(bits)
         cost = self._problem.stations.cost_of(selection)
-        satisfaction = self._satisfaction(selection)
+        satisfaction = self._satisfaction(bits)
         self._points.append(_Point(cost, satisfaction, selection))
         return cost, -satisfaction
 

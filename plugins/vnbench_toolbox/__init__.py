@@ -1,6 +1,6 @@
 """Pieces that two or more bundled strategies share. They are no part of vnbench's public interface.
 
-For heuristics: `blackbox`, `starts`, `greedy` and `neighbours`.
+For heuristics: `blackbox`, `genome`, `starts`, `greedy` and `neighbours`.
 
 For the exact solvers: `master` keeps the best selection and the bound, `scaling` poses the problem in numbers
 that a solver handles well, `root` solves its relaxation, and `exclusion` removes a selection that a solver

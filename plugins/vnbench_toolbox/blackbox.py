@@ -11,7 +11,8 @@ from annotated_types import Gt, Interval
 from numpy.typing import ArrayLike
 
 import vnbench
-from vnbench_toolbox.starts import safe_answer
+from vnbench_toolbox.genome import Genome
+from vnbench_toolbox.starts import first_answer
 
 ALL_GOALS = ("alpha", "target", "budget")
 
@@ -33,11 +34,11 @@ class BlackBoxSearch(ABC):
 
     def select(self, problem: vnbench.ProblemInstance, search: vnbench.Search) -> vnbench.Selection:
         """Score every selection if there are few, and otherwise explore."""
-        stations = len(problem.stations)
-        if stations <= _MOST_STATIONS_TO_ENUMERATE and 2**stations <= search.evaluations_left:
+        genome = Genome(problem)
+        if len(genome) <= _MOST_STATIONS_TO_ENUMERATE and 2 ** len(genome) <= search.evaluations_left:
             search.note(exhausted=True)
-            return min(every_selection(stations), key=search.evaluate)
-        search.evaluate(safe_answer(problem))
+            return min(map(genome.selection, every_selection(len(genome))), key=search.evaluate)
+        search.evaluate(genome.selection(first_answer(problem)))
         return self.explore(problem, search)
 
     @abstractmethod
@@ -46,20 +47,23 @@ class BlackBoxSearch(ABC):
 
 
 class ScoreCache:
-    """A scoring function that remembers its results.
+    """A scoring function that takes a genome's bits, and remembers its results.
 
     Every tenth hit in a row counts as an evaluation, so that a converged search still uses up its budget.
     """
 
-    def __init__(self, score: Callable[[vnbench.Selection], float], search: vnbench.Search) -> None:
+    def __init__(
+        self, score: Callable[[vnbench.Selection], float], search: vnbench.Search, genome: Genome
+    ) -> None:
+        self._genome = genome
         self._score = score
         self._search = search
         self._scores: dict[bytes, float] = {}
         self._hits_in_a_row = 0
 
     def __call__(self, bits: ArrayLike) -> float:
-        selection = np.asarray(bits, dtype=bool)
-        key = np.packbits(selection).tobytes()
+        bits = np.asarray(bits, dtype=bool)
+        key = np.packbits(bits).tobytes()
         if key in self._scores:
             self._hits_in_a_row += 1
             charged = self._hits_in_a_row % _HITS_PER_EVALUATION == 0
@@ -68,7 +72,7 @@ class ScoreCache:
         if len(self._scores) * (len(key) + _BYTES_PER_ENTRY) > _CACHE_BYTES:
             self._scores.clear()
         self._hits_in_a_row = 0
-        score = self._score(selection)
+        score = self._score(self._genome.selection(bits))
         self._scores[key] = score
         return score
 
@@ -93,7 +97,7 @@ class StallDetector:
 
 def every_selection(stations: int) -> np.ndarray:
     """Return all 2 ** stations selections, one a row."""
-    return np.array(list(itertools.product([False, True], repeat=stations)))
+    return np.array(list(itertools.product([False, True], repeat=stations)), dtype=bool)
 
 
 def flip_chance(flips: float, bits: ArrayLike) -> np.ndarray:

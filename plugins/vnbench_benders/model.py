@@ -38,8 +38,10 @@ def build_model(scaled: ScaledMaster, cuts: CutRows | None) -> tuple[Model, CutH
     model.setParams(_SETTINGS)
 
     z = [
-        model.addVar(vtype="B", obj=cost, ub=float(allowed))
-        for cost, allowed in zip(scaled.costs.tolist(), scaled.allowed, strict=True)
+        model.addVar(vtype="B", obj=cost, lb=float(required), ub=float(allowed or required))
+        for cost, allowed, required in zip(
+            scaled.costs.tolist(), scaled.allowed, scaled.master.required, strict=True
+        )
     ]
     shortfalls = [model.addVar(obj=scaled.shortfall_cost) for _ in scaled.ceilings]
     if scaled.shortfall_limit is not None:

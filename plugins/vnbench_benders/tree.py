@@ -5,6 +5,7 @@ from pyscipopt import SCIP_STAGE
 
 import vnbench
 from vnbench_benders.model import build_model
+from vnbench_benders.subsets import SubsetSearch
 from vnbench_lns.annealing import improve
 from vnbench_toolbox.master import Master
 from vnbench_toolbox.points import is_covering
@@ -16,6 +17,9 @@ from vnbench_toolbox.scaling import ScaledMaster
 _TRIES_PER_STATION, _GRADED_TRIES_PER_STATION = 40, 15
 _ANNEALING_SHARE = 0.3
 _ROOT_SHARE = 0.8
+# Under interference, up to this many stations are searched by subsets, after a short root for a first bound.
+_MOST_FOR_SUBSETS = 30
+_ROOT_SHARE_BEFORE_SUBSETS = 0.1
 _SECONDS_TO_RETURN = 0.05
 _SCIP_INFINITY = 1e20
 
@@ -23,6 +27,12 @@ _SCIP_INFINITY = 1e20
 def solve(problem: vnbench.ProblemInstance, search: vnbench.Search) -> vnbench.Selection:
     """Return the best selection, proved optimal if time allows."""
     master = Master(problem, search, _first_answer(problem, search))
+    if not problem.monotone and master.worth_leasing().sum() <= _MOST_FOR_SUBSETS:
+        if not master.settled:
+            root_cuts(ScaledMaster(master), _ROOT_SHARE_BEFORE_SUBSETS * search.seconds_left)
+        if not master.settled:
+            SubsetSearch(master).exhaust()
+        return master.conclude()
     covering = is_covering(problem)
     while not master.settled:
         scaled = ScaledMaster(master)

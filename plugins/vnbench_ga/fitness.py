@@ -114,7 +114,9 @@ class SlicingFitness:
     def __init__(self, problem: vnbench.ProblemInstance, search: vnbench.Search) -> None:
         self._ideal_objective = problem.objective(0.0, 1.0)
         required = problem.stations.required
-        self._cache = _PopulationCache(lambda rows: search.evaluate(list(selections_of(rows, required))), search)
+        self._cache = _PopulationCache(
+            lambda rows: search.evaluate(list(selections_of(rows, required))), search
+        )
 
     def costs(self, population: np.ndarray, generation: int) -> np.ndarray:
         return np.maximum(self._cache(population) - self._ideal_objective, 0)

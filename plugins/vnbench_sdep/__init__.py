@@ -18,6 +18,7 @@ class Sdep:
     name = "sdep"
     deterministic = True
     exact = True
+    proves_with_required = True
     goals = ("alpha", "target", "budget")
 
     formulation: Annotated[
@@ -35,6 +36,11 @@ class Sdep:
         """Return the best selection, proved optimal if time allows."""
         from vnbench_sdep.solving import solve
 
+        if not problem.monotone:
+            raise vnbench.Unsupported(
+                "its MILP needs link qualities that do not depend on the selection, and here stations "
+                "interfere; use benders"
+            )
         return solve(problem, search, tight=self.formulation == "tight", solver=self.solver)
 
 

@@ -35,7 +35,12 @@ class Program:
     def __init__(self, scaled: ScaledMaster, model: mip.Model, *, tight: bool, extra_room: float) -> None:
         """Fill an empty model. `extra_room` relaxes a target or a budget by a further share."""
         self.model = model
-        self.z = [model.add_var(var_type=mip.INTEGER, ub=float(allowed)) for allowed in scaled.allowed]
+        required = scaled.master.required
+        self._may_serve = scaled.allowed | required
+        self.z = [
+            model.add_var(var_type=mip.INTEGER, lb=float(least), ub=float(most))
+            for least, most in zip(required, self._may_serve, strict=True)
+        ]
         self._scaled = scaled
         self._tight = tight
         self._shortfalls = [model.add_var(ub=1) for _ in scaled.ceilings]
@@ -98,7 +103,7 @@ class Program:
         ample: Terms = {}
         for station, quality in zip(point.stations, point.qualities, strict=True):
             deliverable = quality * usable[station]
-            if not self._scaled.allowed[station] or deliverable == 0:
+            if not self._may_serve[station] or deliverable == 0:
                 continue
             if not needs_rates[station]:
                 ample[self.z[station]] = -1.0

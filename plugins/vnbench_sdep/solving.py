@@ -121,7 +121,7 @@ class _Rounds:
 
 def _consider_drops(master: Master) -> None:
     """Try the best selection without each station. A solver's false optimum often has one too many."""
-    for station in np.flatnonzero(master.best):
+    for station in np.flatnonzero(master.best & ~master.required):
         smaller = master.best.copy()
         smaller[station] = False
         master.consider(smaller)

@@ -1,4 +1,4 @@
-"""The assumption that *leasing everything serves the most*. The exact solvers take it from here alone."""
+"""The most that some stations can serve: what they serve when all are leased, and none interferes."""
 
 from typing import NamedTuple
 
@@ -7,11 +7,11 @@ from vnbench_toolbox.rows import Floats
 
 
 class Ceiling(NamedTuple):
-    """The most that any selection of some stations serves.
+    """A satisfaction that no selection among some stations exceeds.
 
     Attributes:
-        selection: A selection that serves it. If this one misses a target, all do.
-        satisfaction: Its satisfaction.
+        selection: All those stations. It reaches the ceiling unless they interfere.
+        satisfaction: The ceiling.
         by_sample: Each sample's part of that, rounded down.
     """
 
@@ -20,11 +20,26 @@ class Ceiling(NamedTuple):
     by_sample: Floats
 
 
-def find_ceiling(search: vnbench.Search, stations: vnbench.Selection) -> Ceiling:
-    """Return the ceiling of the given stations, which is what they serve when all are leased."""
-    constant, slope = search.cuts(stations)
-    satisfaction = search.satisfaction(stations)
-    by_sample = constant + slope[:, stations].sum(axis=1)
+def most_served(
+    problem: vnbench.ProblemInstance, search: vnbench.Search, stations: vnbench.Selection
+) -> float:
+    """Return a satisfaction that no selection among the given stations exceeds."""
+    if problem.monotone:
+        return search.satisfaction(stations)
+    return min(1.0, float(_served_without_interference(search, stations).sum()))
+
+
+def find_ceiling(
+    problem: vnbench.ProblemInstance, search: vnbench.Search, stations: vnbench.Selection
+) -> Ceiling:
+    """Return the ceiling of the given stations."""
+    by_sample = _served_without_interference(search, stations)
+    satisfaction = most_served(problem, search, stations)
     # Cuts may overstate by rounding. That would charge every selection for a shortfall that it does not have.
     excess = max(0.0, by_sample.sum() - satisfaction)
     return Ceiling(stations, satisfaction, (by_sample - excess).clip(0))
+
+
+def _served_without_interference(search: vnbench.Search, stations: vnbench.Selection) -> Floats:
+    constant, slope = search.cuts(stations)
+    return constant + slope[:, stations].sum(axis=1)

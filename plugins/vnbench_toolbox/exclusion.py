@@ -4,7 +4,6 @@ import numpy as np
 
 import vnbench
 from vnbench_toolbox.master import Master
-from vnbench_toolbox.monotonicity import exclude_subsets
 from vnbench_toolbox.rows import StationRow
 
 
@@ -16,10 +15,24 @@ def exclude(master: Master, selection: vnbench.Selection) -> StationRow:
     """
     master.consider(selection)
     if master.serves_too_little(selection):
-        return exclude_subsets(selection, master.worth_leasing(), master.serves_too_little)
+        return _exclude_subsets(master, selection)
     if master.costs_too_much(selection):
         return _exclude_dearer(master, selection)
-    return StationRow(np.where(selection, -1.0, 1.0), 1.0 - int(selection.sum()))
+    optional = ~master.required
+    return StationRow(np.where(selection, -1.0, 1.0) * optional, 1.0 - int(selection[optional].sum()))
+
+
+def _exclude_subsets(master: Master, selection: vnbench.Selection) -> StationRow:
+    """Return a row that removes a selection which serves too little even without interference.
+
+    The selection first grows for as long as it serves too little. The row asks for a station outside it.
+    """
+    allowed, grown = master.worth_leasing(), selection.copy()
+    for station in np.flatnonzero(allowed & ~selection):
+        grown[station] = True
+        if not master.serves_too_little(grown):
+            grown[station] = False
+    return StationRow((allowed & ~grown).astype(float), 1.0)
 
 
 def _exclude_dearer(master: Master, selection: vnbench.Selection) -> StationRow:
@@ -29,11 +42,11 @@ def _exclude_dearer(master: Master, selection: vnbench.Selection) -> StationRow:
     stations, from the cover and from those at least as dear as its dearest, costs too much as well.
     """
     cost = master.problem.stations.cost
-    cover = selection.copy()
-    leased = np.flatnonzero(selection)
+    cover = selection & ~master.required
+    leased = np.flatnonzero(cover)
     for station in leased[np.argsort(cost[leased], kind="stable")]:
         cover[station] = False
         if not master.costs_too_much(cover):
             cover[station] = True
-    extended = cover | (cost >= cost[cover].max(initial=0))
+    extended = cover | ((cost >= cost[cover].max(initial=0)) & ~master.required)
     return StationRow(-extended.astype(float), 1.0 - int(cover.sum()))

@@ -1,7 +1,8 @@
 """The master problem of the exact solvers: any goal as one minimisation, with its best selection and bound.
 
 A selection's *shortfall* is the satisfaction by which it misses the ceiling. Its *value* is
-`cost_weight · cost + price · shortfall`, which is the objective plus a constant, and never negative.
+`cost_weight · cost + price · shortfall`, which is the objective plus a constant, and never negative. Costs
+and budgets here leave out the required stations, whose cost is part of that constant.
 """
 
 import math
@@ -9,8 +10,11 @@ import math
 import numpy as np
 
 import vnbench
-from vnbench_toolbox.ceiling import find_ceiling
+from vnbench_toolbox.ceiling import find_ceiling, most_served
 
+GOAL_ROUNDING = (
+    1e-9  # `Goal.feasible` lets a target be missed by this much, and a budget passed by this share
+)
 _PROOF_GAP = 2e-7  # a fifth of the gap that counts as optimal; the rest is left for the solvers' errors
 
 
@@ -22,9 +26,11 @@ class Master:
         price: The value of a shortfall of 1.
         target: The satisfaction to reach, if there is one.
         budget: The cost to stay within, if there is one.
+        required: The stations that every selection has.
         ceiling: The most that the stations serve, less those that alone exceed a budget.
         best: The best selection so far.
-        value: Its value, which is infinite if no selection meets the goal.
+        value: Its value, if it meets the goal. If not, it is infinite where the ceiling shows that none does,
+            and otherwise above the cost of any selection, so that a solver looks for one.
     """
 
     def __init__(
@@ -32,7 +38,9 @@ class Master:
     ) -> None:
         self.problem = problem
         self.search = search
-        goal = problem.goal
+        self.required = problem.stations.required
+        goal, cost = problem.goal, problem.stations.cost
+        required_cost = problem.stations.cost_of(self.required)
         self.target: float | None = None
         self.budget: float | None = None
         if goal.kind == "alpha":
@@ -41,9 +49,15 @@ class Master:
             self.cost_weight, self.price, self.target = 1.0, 0.0, goal.value
         else:
             self.cost_weight, self.price, self.budget = 0.0, 1.0, goal.value
+            if required_cost > 0:
+                # The rounding that the goal allows is a share of the whole budget, and not of what is left.
+                self.budget = goal.value * (1 + 2 * GOAL_ROUNDING) - required_cost
 
-        affordable = np.array([goal.feasible(cost, 1.0) for cost in problem.stations.cost.tolist()], bool)
-        self.ceiling = find_ceiling(search, affordable)
+        affordable = np.array([goal.feasible(required_cost + each, 1.0) for each in cost.tolist()], bool)
+        self.ceiling = find_ceiling(problem, search, affordable | self.required)
+        self._value_if_unmet = math.inf
+        if not problem.monotone and self.target is not None and goal.feasible(0.0, self.ceiling.satisfaction):
+            self._value_if_unmet = 2 * self._optional_cost(self.ceiling.selection) or 1.0
         self.best = self.ceiling.selection
         self.value = math.inf
         self._objective = math.inf
@@ -64,47 +78,62 @@ class Master:
         return self.value - _PROOF_GAP * self.size
 
     @property
+    def goal_is_met(self) -> bool:
+        """Whether the best selection meets the goal."""
+        return self.value < self._value_if_unmet
+
+    @property
     def settled(self) -> bool:
         """Whether the best selection is proved optimal, or the goal cannot be met."""
         return math.isinf(self.value) or self._bound >= self.cutoff
 
     def worth_leasing(self) -> vnbench.Selection:
-        """Return the stations that can be part of a selection as good as the best."""
-        return self.ceiling.selection & (self.cost_weight * self.problem.stations.cost <= self.value)
+        """Return the optional stations that can be part of a selection as good as the best."""
+        cheap_enough = self.cost_weight * self.problem.stations.cost <= self.value
+        return self.ceiling.selection & cheap_enough & ~self.required
 
     def consider(self, selection: vnbench.Selection) -> None:
         """Score a selection, and keep and offer it if it is the best so far. Fewer stations win a tie."""
+        selection = selection | self.required
         cost = self.problem.stations.cost_of(selection)
         satisfaction = self.search.satisfaction(selection)
-        value = math.inf
+        value = self._value_if_unmet
         if self.problem.goal.feasible(cost, satisfaction):
-            value = self.cost_weight * cost + self._penalty(satisfaction)
+            value = self.cost_weight * self._optional_cost(selection) + self.penalty(satisfaction)
         objective = self.problem.objective(cost, satisfaction)
         if (value, objective, selection.sum()) < (self.value, self._objective, self.best.sum()):
-            self.best, self.value, self._objective = selection.copy(), value, objective
+            self.best, self.value, self._objective = selection, value, objective
             self.search.offer(selection)
 
     def serves_too_little(self, selection: vnbench.Selection) -> bool:
-        """Return whether a selection's satisfaction keeps it from beating the best, whatever it costs."""
-        satisfaction = self.search.satisfaction(selection)
-        return not self.problem.goal.feasible(0.0, satisfaction) or self._penalty(satisfaction) >= self.value
+        """Return whether a selection and all its subsets serve too little to beat the best, at any cost."""
+        satisfaction = most_served(self.problem, self.search, selection)
+        return not self.problem.goal.feasible(0.0, satisfaction) or self.penalty(satisfaction) >= self.value
 
     def costs_too_much(self, selection: vnbench.Selection) -> bool:
         """Return whether a selection's cost keeps it from beating the best, whatever it serves."""
         cost = self.problem.stations.cost_of(selection)
-        return not self.problem.goal.feasible(cost, 1.0) or self.cost_weight * cost >= self.value
+        over_budget = not self.problem.goal.feasible(cost, 1.0)
+        return over_budget or self.cost_weight * self._optional_cost(selection) >= self.value
 
     def prove(self, bound: float) -> None:
         """Report a bound on the value of every selection that has not been considered."""
         self._bound = max(self._bound, min(bound, self.value))
-        if self._bound > 0 or self.settled:  # a bound of 0 would only show as a gap of 100%
+        # A bound of 0 would only show as a gap of 100%.
+        if self.goal_is_met and (self._bound > 0 or self.settled):
             self.search.prove(self._objective - max(0.0, self.value - self._bound))
 
     def conclude(self) -> vnbench.Selection:
         """Return the answer, and state the bound once more now that the best is final."""
-        if math.isfinite(self.value):
+        if self.goal_is_met:
             self.prove(0.0)
+        elif self.settled:
+            self.search.note(unreachable=True)
         return self.best
 
-    def _penalty(self, satisfaction: float) -> float:
+    def penalty(self, satisfaction: float) -> float:
+        """Return the part of a selection's value that comes of its shortfall."""
         return self.price * max(0.0, self.ceiling.satisfaction - satisfaction)
+
+    def _optional_cost(self, selection: vnbench.Selection) -> float:
+        return math.fsum(self.problem.stations.cost[selection & ~self.required].tolist())

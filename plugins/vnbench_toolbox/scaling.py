@@ -12,15 +12,13 @@ errors out of the proofs:
 import numpy as np
 
 import vnbench
-from vnbench_toolbox.master import Master
-from vnbench_toolbox.monotonicity import tighten_cuts
+from vnbench_toolbox.master import GOAL_ROUNDING, Master
 from vnbench_toolbox.rows import CutRows, Floats, negligible
 
 _SIZE = 1000.0  # of the best value, and of a budget
 _OUTDATED_SIZE = 250.0
 _TARGET_SIZE = 10_000.0  # of the ceiling, under a target
 _ROOM = 1e-6  # the share of a budget, or of the ceiling under a target, by which the goal's row is relaxed
-_TARGET_ROUNDING = 1e-9  # `Goal.feasible` lets a target be missed by this much
 _BOUND_ERROR = 1e-3  # what a solver's bound may be too high by, in scaled value
 
 
@@ -28,7 +26,8 @@ class ScaledMaster:
     """The model: minimise `costs @ z + shortfall_cost · Σ shortfall`, with one shortfall for each sample.
 
     Attributes:
-        allowed: The stations that may be leased. The others are fixed at 0, and have no coefficients.
+        allowed: The optional stations that may be leased. The others have no coefficients, and are fixed:
+            the required ones at 1, and the rest at 0.
         costs: Each station's scaled value.
         unit: The scaled shortfall that stands for a satisfaction of 1.
         ceilings: Each sample's part of the ceiling, in that unit.
@@ -53,7 +52,7 @@ class ScaledMaster:
             self.unit = min(master.price * self._scale, _largest_shortfall(master.problem) / ceiling)
         else:
             self.unit = _TARGET_SIZE / ceiling
-            spare = ceiling - master.target + _TARGET_ROUNDING
+            spare = ceiling - master.target + GOAL_ROUNDING
             self.shortfall_limit = spare * self.unit + _ROOM * _TARGET_SIZE
         self.ceilings = master.ceiling.by_sample * self.unit
 
@@ -100,14 +99,16 @@ class ScaledMaster:
         small = negligible(slope, least[:, None])
         least -= (slope * small).sum(axis=1)
         least[negligible(least, 0.0)] = 0
-        return tighten_cuts(CutRows(np.arange(len(least)), slope * ~small, least))
+        # A slope need not exceed its row's right side: that one station meets the row already.
+        least = least.clip(0)
+        return CutRows(np.arange(len(least)), np.minimum(slope * ~small, least[:, None]), least)
 
     def _size(self) -> float:
         master = self.master
         if master.budget is None:
             return master.size
         # The best may still serve nothing, but some single station serves its share of the ceiling.
-        return max(master.size, master.ceiling.satisfaction / int(self.allowed.sum()))
+        return max(master.size, master.ceiling.satisfaction / max(1, int(self.allowed.sum())))
 
 
 def _largest_shortfall(problem: vnbench.ProblemInstance) -> float:

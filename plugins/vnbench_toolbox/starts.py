@@ -45,10 +45,8 @@ class StartSampler:
             return lease_in_order(order, cost, scale * self.genome.left_of(goal.value))
 
         wanted = scale * np.exp(self._rng.uniform(*np.log(_CAPACITY_RANGE[goal.kind]))) * self._share_to_serve
-        if goal.kind == "target":
-            spending_limit = np.inf
-        else:
-            spending_limit = goal.value  # whatever costs more than α is worse than leasing nothing
+        # Whatever costs more than α is worse than leasing nothing.
+        spending_limit = goal.value if goal.kind == "alpha" else np.inf
         usable = self.usable[order]
         # A station is taken if more than half of its capacity is still wanted.
         enough = order[np.cumsum(usable) - usable / 2 < wanted]

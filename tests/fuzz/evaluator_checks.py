@@ -17,7 +17,7 @@ def check_scores(rng, oracle, goal):
 
 
 def check_cuts(rng, oracle, goal):
-    """Cuts hold for every selection, wherever they are taken, and are tight at a selection."""
+    """Cuts hold for every selection, wherever they are taken. Without interference they are tight at one."""
     search = search_on(oracle.instance, goal)
     drawn = _some_selections(rng, oracle)
     if oracle.can_enumerate:
@@ -31,7 +31,7 @@ def check_cuts(rng, oracle, goal):
         excess = (served - (constant + selections @ slope.T)).max()
         if not excess <= oracle.tolerance:
             yield f"a selection serves {excess:.3g} more than the cuts at {levels.tolist()} allow"
-        if levels.dtype == bool:
+        if levels.dtype == bool and oracle.instance.monotone:
             yield from _compare("the cuts' sum", (constant + slope @ levels).sum(), oracle, levels)
 
 
@@ -54,11 +54,11 @@ def check_walk(rng, oracle, goal):
         if walk.cost != oracle.cost(walk.selection):
             yield f"a walk's cost is {walk.cost!r} at {_names(walk.selection)}"
 
-        station = rng.integers(count)
-        larger = walk.selection | (np.arange(count) == station)
+        stations = np.unique(rng.integers(count, size=rng.choice([1, 1, 2, 4])))
+        larger = walk.selection | np.isin(np.arange(count), stations)
         gain = oracle.satisfaction(larger) - oracle.satisfaction(walk.selection)
-        if not gain <= walk.gains([station])[0] + oracle.tolerance:
-            yield f"adding station {station} to {_names(walk.selection)} gains {gain!r}, above its bound"
+        if not gain <= walk.gains(stations).sum() + oracle.tolerance:
+            yield f"adding {stations.tolist()} to {_names(walk.selection)} gains {gain!r}, above the bounds"
 
 
 EVALUATOR_CHECKS = [check_scores, check_cuts, check_walk]
@@ -77,7 +77,7 @@ def _check_move(rng, oracle, walk):
     rejected = objective == math.inf
     if rejected and needed <= reached - oracle.tolerance:
         yield f"the move from {_names(before)} to {_names(after)} was rejected, though it reaches {needed!r}"
-    if (walk.selection != (before if rejected else after)).any():
+    if (walk.selection != (before if rejected else after | oracle.required)).any():
         yield f"the move from {_names(before)} to {_names(after)} ended at {_names(walk.selection)}"
 
 

@@ -20,6 +20,8 @@ def _some_selection(rng, oracle):
 
 
 def _ceiling(oracle):
+    if not oracle.instance.monotone and oracle.can_enumerate:
+        return oracle.served_by_all.sum(axis=1).max()
     return oracle.satisfaction(np.ones(len(oracle.costs), bool))
 
 
@@ -68,7 +70,9 @@ def draw_goals(rng, oracle):
         goals.append(Goal(kind, min(1.0, value) if kind == "target" else value))
     if oracle.can_enumerate:
         goals.append(_just_past_an_optimum(rng, oracle))
-    return goals
+    # A budget below the required stations' cost is refused before any solver sees it.
+    least = Goal("budget", oracle.cost(oracle.required))
+    return [least if goal.kind == "budget" and goal.value < least.value else goal for goal in goals]
 
 
 def _just_past_an_optimum(rng, oracle):

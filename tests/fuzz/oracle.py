@@ -15,11 +15,12 @@ _MOST_TO_ENUMERATE = {"graded": 8, "0/1": 16}
 
 
 class Oracle:
-    """Scores selections by the exact LP, and finds optima by brute force."""
+    """Scores selections by the exact LP, and finds optima by brute force. It adds the required stations."""
 
     def __init__(self, instance):
         self.instance = instance
         self.costs = instance.stations.cost
+        self.required = instance.stations.required
         self.can_enumerate = len(self.costs) <= _MOST_TO_ENUMERATE["graded" if instance.graded else "0/1"]
         self._qualities = [sample.links.toarray() for sample in instance.samples]
         self._weights = [instance.weights[sample.provider] for sample in instance.samples]
@@ -41,7 +42,7 @@ class Oracle:
         return max(_LEAST_TOLERANCE, roundings * unit)
 
     def cost(self, selection):
-        return math.fsum(self.costs[selection])
+        return math.fsum(self.costs[selection | self.required])
 
     def served(self, selection):
         """Return each sample's part of the satisfaction."""
@@ -56,9 +57,9 @@ class Oracle:
 
     def optimum(self, goal):
         """Return the best selection among those that meet the goal beyond doubt."""
-        costs = self.selections @ self.costs
+        costs = (self.selections | self.required) @ self.costs
         measures = _measures(goal, costs, self.served_by_all.sum(axis=1), -self.tolerance)
-        return self.selections[np.argmin(measures)]
+        return self.selections[np.argmin(measures)] | self.required
 
     @cached_property
     def selections(self):
@@ -72,14 +73,25 @@ class Oracle:
         if self.instance.graded:
             return np.array([self.served(selection) for selection in self.selections])
         parts = [self._by_minimum_cuts(sample) for sample in range(len(self._qualities))]
-        return np.column_stack(parts) / float(self._offered)
+        with_required = np.arange(len(self.selections)) | int((2 ** np.flatnonzero(self.required)).sum())
+        return np.column_stack(parts)[with_required] / float(self._offered)
 
     def _parts(self, selection):
         return [self._by_lp(sample, selection) / self._offered for sample in range(len(self._qualities))]
 
+    def _leased_qualities(self, sample, selection):
+        quality, interference = self._qualities[sample] * selection, self.instance.interference
+        if interference is None:
+            return quality
+        snr = self.instance.samples[sample].snr.toarray()
+        disturbs = (interference.channel[:, None] == interference.channel) & selection[:, None]
+        np.fill_diagonal(disturbs, False)
+        sinr = snr / (1 + interference.activity * snr @ disturbs)
+        return np.minimum(quality, np.log1p(sinr) / np.log1p(interference.full_rate_snr)) * (sinr >= 0.1)
+
     def _by_lp(self, sample, selection):
-        quality = self._qualities[sample] * selection
-        key = sample, quality.any(axis=0).tobytes()
+        quality = self._leased_qualities(sample, selection | self.required)
+        key = sample, quality.tobytes()
         if key not in self._solved:
             links = [(point, station, quality[point, station]) for point, station in np.argwhere(quality)]
             demands, capacities = self.instance.samples[sample].demand, self.instance.stations.capacity

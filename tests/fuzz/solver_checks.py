@@ -4,7 +4,9 @@ All figures are in the terms of `Oracle.measure`, for the unchanged problem.
 """
 
 import math
+from dataclasses import dataclass
 from typing import NamedTuple
+from unittest import mock
 
 import numpy as np
 
@@ -19,6 +21,19 @@ SOLVERS = [
 
 _OPTIMAL_GAP = 1e-6
 _BOUND_ERROR = 1e-7  # as a share of the optimum: a tenth of what vnbench lets pass
+
+
+@dataclass(frozen=True)
+class BendersInScip(Benders):
+    """`benders` as it treats interfering stations that are too many for brute force."""
+
+    def select(self, problem, search):
+        with mock.patch("vnbench_benders.tree._MOST_FOR_SUBSETS", -1):
+            return super().select(problem, search)
+
+
+def solvers_for(instance):
+    return SOLVERS if instance.monotone else [Benders(), BendersInScip()]
 
 
 class Claim(NamedTuple):
@@ -62,9 +77,13 @@ def check_claims(oracle, goal, claims):
 
     for claim in claims:
         where = f"{claim.who} on {goal!r}"
+        if claim.finished and not claim.selection[oracle.required].all():
+            yield f"{where}: its answer lacks a required station"
         if math.isinf(least):
             if math.isinf(claim.measure) and claim.bound > -math.inf:
                 yield f"{where}: a bound of {claim.bound!r}, though its answer misses the goal"
+        elif claim.notes.get("unreachable"):
+            yield f"{where}: it calls the goal unreachable, but {np.flatnonzero(best).tolist()} meets it"
         elif claim.bound > least + _BOUND_ERROR * abs(least) + rounding:
             yield f"{where}: FALSE BOUND {claim.bound!r}; {np.flatnonzero(best).tolist()} reaches {least!r}"
         elif claim.finished and not _is_proved(claim, rounding):

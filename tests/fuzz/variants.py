@@ -1,11 +1,14 @@
 """Changes to a problem that must leave its optimum as it was."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from fuzz.instances import make_instance, pick
-from vnbench.model import Goal, Instance
+from vnbench.model import Goal, Instance, Scenario
+from vnbench.model.constraints import constrained
 
 
 class Variant(NamedTuple):
@@ -51,6 +54,19 @@ def useless_station(rng, instance, goal):
     return Variant(_rebuilt(instance, origin, np.insert(cost, place, its_cost)), goal, origin)
 
 
+def forbidden_station(rng, instance, goal):
+    """Add a free twin of some station and forbid it, and require the others by their ids."""
+    count = len(instance.stations)
+    place = rng.integers(count + 1)
+    origin = np.insert(np.arange(count), place, rng.integers(count))
+    larger = _rebuilt(instance, origin, np.insert(instance.stations.cost, place, 0))
+    ids = larger.stations.id
+    larger = replace(larger, stations=replace(larger.stations, required=np.zeros(count + 1, bool)))
+    require = np.delete(ids, place)[instance.stations.required]
+    scenario = constrained(Scenario("larger", larger), require.tolist(), [str(ids[place])])
+    return Variant(scenario.instance, goal, np.arange(count))
+
+
 VARIANTS = [rescaled_costs, reordered_stations, useless_station]
 
 
@@ -59,4 +75,14 @@ def _rebuilt(instance, origin, cost):
         (sample.demand, sample.provider, sample.links.toarray()[:, origin] * (origin >= 0))
         for sample in instance.samples
     ]
-    return make_instance(cost, instance.stations.capacity[origin], samples, instance.weights.tolist())
+    rebuilt = make_instance(cost, instance.stations.capacity[origin], samples, instance.weights.tolist())
+    required = instance.stations.required[origin] & (origin >= 0)
+    rebuilt = replace(rebuilt, stations=replace(rebuilt.stations, required=required))
+    if instance.monotone:
+        return rebuilt
+    heard = tuple(
+        replace(new, snr=csr_array(old.snr.toarray()[:, origin] * (origin >= 0)))
+        for new, old in zip(rebuilt.samples, instance.samples, strict=True)
+    )
+    interference = replace(instance.interference, channel=instance.interference.channel[origin])
+    return replace(rebuilt, samples=heard, interference=interference)

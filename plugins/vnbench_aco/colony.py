@@ -1,6 +1,7 @@
 """The strategy `aco`: a max–min ant system, with a pheromone on each station."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Annotated, NoReturn
 
@@ -10,7 +11,9 @@ from annotated_types import Ge, Gt, Interval
 import vnbench
 from vnbench_toolbox.blackbox import BlackBoxSearch, Patience, ScoreCache, StallDetector
 from vnbench_toolbox.genome import Genome
-from vnbench_toolbox.starts import StartSampler, lease_in_order
+from vnbench_toolbox.starts import StartSampler, first_leased, lease_in_order
+
+_STEPS = (-1, 0, 0, 1)  # in stations, from the size of the best selection
 
 
 @dataclass(frozen=True)
@@ -52,14 +55,32 @@ class AntColony(BlackBoxSearch):
         while not detector.stalled(best_objective, self.ants):
             # Sorting logarithms plus Gumbel noise draws without replacement, in proportion to the weights.
             keys = np.log(pheromone) + log_heuristic + rng.gumbel(size=(self.ants, len(cost)))
-            limits = self._spending_limits(problem.goal, genome, rng, best)
-            for order, limit in zip(np.argsort(-keys), limits, strict=True):
-                selection = lease_in_order(order, cost, limit)
+            for selection in self._build(problem, genome, rng, np.argsort(-keys), best):
                 objective = score(selection)
                 if objective <= best_objective:
                     best, best_objective = selection, objective
             least_pheromone = self.strays / (len(cost) * math.log(best.sum() + 2))
             pheromone = np.maximum(pheromone + self.evaporation * (best - pheromone), least_pheromone)
+
+    def _build(
+        self,
+        problem: vnbench.ProblemInstance,
+        genome: Genome,
+        rng: np.random.Generator,
+        orders: np.ndarray,
+        best: vnbench.Selection,
+    ) -> Iterator[vnbench.Selection]:
+        """Yield each ant's selection, given the order in which it meets the stations."""
+        goal = problem.goal
+        if problem.monotone:
+            for order, limit in zip(orders, self._spending_limits(goal, genome, rng, best), strict=True):
+                yield lease_in_order(order, genome.cost, limit)
+            return
+        # One more station may do harm, so an ant stops at the size of `best`, give or take a station.
+        limit = genome.left_of(goal.value) if goal.kind == "budget" else math.inf
+        counts = np.maximum(best.sum() + rng.choice(_STEPS, self.ants), 0)
+        for order, count in zip(orders, counts, strict=True):
+            yield first_leased(lease_in_order(order, genome.cost, limit), order, count)
 
     def _spending_limits(
         self, goal: vnbench.Goal, genome: Genome, rng: np.random.Generator, best: vnbench.Selection
@@ -67,5 +88,5 @@ class AntColony(BlackBoxSearch):
         """Return what each ant may spend: the budget, or else the cost of `best`, give or take a station."""
         if goal.kind == "budget":
             return np.full(self.ants, genome.left_of(goal.value))
-        steps = rng.choice([-1, 0, 0, 1], self.ants) * rng.choice(genome.cost, self.ants)
+        steps = rng.choice(_STEPS, self.ants) * rng.choice(genome.cost, self.ants)
         return np.maximum(math.fsum(genome.cost[best].tolist()) + steps, 0)

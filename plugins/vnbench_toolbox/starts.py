@@ -20,6 +20,7 @@ class StartSampler:
 
     def __init__(self, problem: vnbench.ProblemInstance, rng: np.random.Generator) -> None:
         self._goal = problem.goal
+        self._monotone = problem.monotone
         self._rng = rng
         self.genome = Genome(problem)
         served, offered = np.zeros(len(problem.stations)), 0.0
@@ -42,7 +43,11 @@ class StartSampler:
         goal, cost = self._goal, self.genome.cost
         order = self._rng.permutation(self._useful_stations)
         if goal.kind == "budget":
-            return lease_in_order(order, cost, scale * self.genome.left_of(goal.value))
+            selection = lease_in_order(order, cost, scale * self.genome.left_of(goal.value))
+            if self._monotone or not selection.any():
+                return selection
+            # Under interference, the best selection may leave much of the budget unspent.
+            return first_leased(selection, order, int(self._rng.integers(1, selection.sum() + 1)))
 
         wanted = scale * np.exp(self._rng.uniform(*np.log(_CAPACITY_RANGE[goal.kind]))) * self._share_to_serve
         # Whatever costs more than α is worse than leasing nothing.
@@ -70,6 +75,13 @@ def lease_in_order(order: np.ndarray, cost: np.ndarray, spending_limit: float) -
         selection[order[:count]] = True
         order = order[count:]
         left = max(0.0, left - spent[count - 1])
+
+
+def first_leased(selection: vnbench.Selection, order: np.ndarray, count: int) -> vnbench.Selection:
+    """Return the first `count` stations of a selection, in this order."""
+    first = np.zeros_like(selection)
+    first[order[selection[order]][:count]] = True
+    return first
 
 
 def first_answer(problem: vnbench.ProblemInstance) -> vnbench.Selection:

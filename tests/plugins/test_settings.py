@@ -20,9 +20,10 @@ from vnbench.strategy.specs import parse_strategies
 from vnbench_benders import Benders
 
 PLUGINS = Plugins()
-NAMES = [*sorted(PLUGINS.strategies), "ga[fitness=slicing]", "anneal[start=random]"]
+NAMES = [*sorted(PLUGINS.strategies), "ga[fitness=slicing]", "anneal[start=random]", "aco[greed=0]"]
 GOAL = Goal("alpha", 12)
-WEAKER = {"greedy", "random", "ga"}
+# These need not find the optimum. Greedy ants all but always take a free station, even one that does harm.
+WEAKER = {"greedy", "random", "ga", "aco"}
 
 
 def strategy(text):
@@ -69,9 +70,8 @@ def test_it_solves_a_small_instance_or_declines_with_a_reason(name, setting):
             continue
         optimum = min(itertools.starmap(Problem(instance, goal).objective, figures(instance)))
         assert outcome.answer.selection(len(instance.stations))[instance.stations.required].all()
-        assert name in WEAKER or objective == pytest.approx(optimum, rel=0.02)
+        assert name in WEAKER or objective == pytest.approx(optimum)
         if name in ("benders", "sdep"):
-            assert objective == pytest.approx(optimum)
             assert outcome.bound == pytest.approx(optimum, abs=1e-5) and outcome.bound <= optimum + 1e-12
 
 

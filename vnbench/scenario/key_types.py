@@ -36,6 +36,15 @@ def _merge_distance(value: object) -> object:
     return value
 
 
+def _parse_cell_size(value: object, where: str) -> float | bool:
+    if isinstance(value, bool):
+        return value
+    size = float(units.LENGTH.parse(value, where))
+    if not 0 < size <= _FARTHEST:
+        raise ValueError(f' is {value!r}. Give a length such as "1 km", or true or false.')
+    return size
+
+
 Length = Annotated[float, Field(le=_FARTHEST), parsed_by(units.LENGTH.parse)]
 PositiveLength = Annotated[float, Field(gt=0, le=_FARTHEST), parsed_by(units.LENGTH.parse)]
 SignedLength = Annotated[float, Field(ge=-_FARTHEST, le=_FARTHEST), parsed_by(_parse_signed_length)]
@@ -50,3 +59,4 @@ Name = Annotated[str, Field(min_length=1, max_length=200)]
 Crs = Annotated[str, BeforeValidator(_expand_epsg_code)]
 OneOrMore = Annotated[list[Any], BeforeValidator(_as_list)]
 MergeDistance = Annotated[Length | None, BeforeValidator(_merge_distance)]
+CellSize = Annotated[bool | float, parsed_by(_parse_cell_size)]

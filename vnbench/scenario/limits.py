@@ -43,3 +43,15 @@ ROWS = Limit(10_000_000, "lines", _CUT)
 COLUMNS = Limit(2_000, "columns", "Delete those that are not needed.")
 SHEET_CELLS = Limit(20_000_000, "cells", "Delete stray cells far from the table, or save it as CSV.")
 RASTER_CELLS = Limit(50_000_000, "raster cells to read", "Set a smaller region.bbox, or coarsen the raster.")
+CELL_SIZES = Limit(100, "sizes of grid cell", "Give cells of one grid.")
+# For archives and map formats.
+UNPACKED_BYTES = Limit(1_000_000_000, "bytes, unpacked,", _CUT)
+ARCHIVE_MEMBERS = Limit(10_000, "files in the archive", "Unpack it first.")
+LAYER_BYTES = Limit(1_000_000_000, "bytes", _CUT)
+XML_BYTES = Limit(100_000_000, "bytes, unpacked,", "Save it as a GeoPackage, or cut it down to the region.")
+XML_DEPTH = Limit(100, "levels of XML", "Export it again, with fewer folders.")
+PBF_BYTES = Limit(
+    10_000_000, "bytes", "Filter it first, as with: osmium tags-filter FILE man_made=mast,tower"
+)
+FEATURES = Limit(2_000_000, "features", _CUT)
+FEATURE_VALUES = Limit(20_000_000, "attribute values", "Delete the attributes that are not needed.")

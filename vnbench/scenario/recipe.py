@@ -4,6 +4,8 @@ import hashlib
 import json
 from collections import Counter
 from collections.abc import Iterator, Mapping
+from contextlib import ExitStack
+from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -16,7 +18,7 @@ from vnbench.scenario.building.inputs import BuildInputs
 from vnbench.scenario.link_model import LinkModel
 from vnbench.scenario.models import CheckedModel
 from vnbench.scenario.overrides import apply_overrides
-from vnbench.scenario.readers.paths import find_file, projection_file
+from vnbench.scenario.readers.paths import find_file, side_files
 from vnbench.scenario.readers.text_file import read_text
 from vnbench.scenario.schema import DEFAULT_LINK_MODEL, GENERATED_GROUP_REMEDY, ScenarioConfig
 from vnbench.toml_file import parse_toml
@@ -65,7 +67,7 @@ class Recipe(BuildInputs):
         contents = {name: _hash_file(path) for name, path in self.files.items()}
         keys = self.config.model_dump(exclude=_NOT_IN_DIGEST)
         keys["links"] = self.link_model.identity
-        tables = list(keys["stations"])
+        tables = [*keys["stations"], keys["region"]["boundary"] or {}]
         for provider in keys["providers"]:
             tables += [provider[part] for part in ("field", "train", "test") if provider[part]]
             if provider["name"] in self.field_models:
@@ -80,7 +82,8 @@ class Recipe(BuildInputs):
         """Read the files, draw the samples and find the links."""
         from vnbench.scenario.building.builder import build_scenario  # slow to import
 
-        return build_scenario(self)
+        with ExitStack() as cleanup:
+            return build_scenario(replace(self, cleanup=cleanup))
 
 
 def bundled() -> dict[str, Path]:
@@ -152,6 +155,8 @@ def _read_config(path: Path, where: str, overrides: Mapping[str, Any]) -> Scenar
 
 def _named_files(config: ScenarioConfig) -> Iterator[tuple[str, str]]:
     """Yield each dotted key that names a file, with that name."""
+    if config.region.boundary and config.region.boundary.file:
+        yield "region.boundary", config.region.boundary.file
     for index, group in enumerate(config.stations):
         if group.file:
             yield f"stations.{config.group_name(index)}.file", group.file
@@ -221,10 +226,10 @@ def _check_link_model(config: ScenarioConfig, model: LinkModel, where: str) -> N
 
 
 def _hash_file(path: Path) -> list[str]:
-    """Hash a file, and the projection file beside it if there is one."""
+    """Hash a file, and those beside it that may change how it is read."""
     digests = []
-    for part in (path, projection_file(path)):
-        if part is not None:
-            with part.open("rb") as file:
-                digests.append(hashlib.file_digest(file, "sha256").hexdigest())
+    for part in (path, *side_files(path)):
+        with part.open("rb") as file:
+            kind = "" if part == path else part.suffix.lower()
+            digests.append(kind + hashlib.file_digest(file, "sha256").hexdigest())
     return digests

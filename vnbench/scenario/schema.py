@@ -12,6 +12,7 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_valida
 from vnbench import units
 from vnbench.errors import InputError
 from vnbench.scenario.key_types import (
+    CellSize,
     Count,
     Crs,
     Length,
@@ -34,33 +35,6 @@ DEFAULT_LINK_MODEL = "disc"
 GENERATED_GROUP_REMEDY = "Give count, cost, capacity and range, or a file."
 
 
-class RegionConfig(TomlTable):
-    """`[region]`: a rectangle in metres, a `bbox` in degrees, or neither, to span the files."""
-
-    width: PositiveLength | None = None
-    height: PositiveLength | None = None
-    west: SignedLength = 0.0
-    south: SignedLength = 0.0
-    crs: Crs | None = None
-    bbox: Annotated[list[float], Field(min_length=4, max_length=4)] | None = None
-    pixel: PositiveLength | None = None
-
-    @model_validator(mode="after")
-    def _check_extent(self) -> Self:
-        rectangle = ["width", "height", "west", "south"]
-        if self.bbox:
-            self._forbid([*rectangle, "crs"], "beside 'bbox'")
-            west, south, east, north = self.bbox
-            if not (-180 <= west < east <= 180 and -90 <= south < north <= 90):
-                raise ValueError(
-                    f".bbox is {self.bbox}. Give [west, south, east, north] in degrees, longitude first, "
-                    "with west below east and south below north."
-                )
-        elif self.model_fields_set.intersection(rectangle):
-            self._require(["width", "height"], "Give both width and height, or a bbox.")
-        return self
-
-
 class FileConfig(TomlTable):
     """The keys that name a file and say how to read it. Stations, fields and points all have them."""
 
@@ -71,6 +45,7 @@ class FileConfig(TomlTable):
     encoding: str | None = None
     decimal: Literal[".", ","] | None = None
     sheet: str | None = None
+    layer: Name | None = None
 
     @model_validator(mode="after")
     def _check_file_keys(self) -> Self:
@@ -83,6 +58,49 @@ class FileConfig(TomlTable):
         for heading, choices in self.where.items():
             if not choices or not all(isinstance(choice, str | int | float) for choice in choices):
                 raise ValueError(f".where.{heading} cannot be used. Give a value, or a list of values.")
+        return self
+
+
+class BoundaryConfig(FileConfig):
+    """The region's `boundary`: a file of polygons, by its name alone or with keys for reading it."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _check_keys(cls, given: Any) -> Any:
+        if isinstance(given, str):
+            return {"file": given}
+        if isinstance(given, dict) and "file" not in given:
+            raise ValueError(": 'file' is missing. Add it, as in file = \"district.geojson\".")
+        return super()._check_keys(given)  # type: ignore[operator]
+
+
+class RegionConfig(TomlTable):
+    """`[region]`: a rectangle in metres, a `bbox` in degrees, a `boundary`, or none, to span the files."""
+
+    width: PositiveLength | None = None
+    height: PositiveLength | None = None
+    west: SignedLength = 0.0
+    south: SignedLength = 0.0
+    crs: Crs | None = None
+    bbox: Annotated[list[float], Field(min_length=4, max_length=4)] | None = None
+    boundary: BoundaryConfig | None = None
+    pixel: PositiveLength | None = None
+
+    @model_validator(mode="after")
+    def _check_extent(self) -> Self:
+        rectangle = ["width", "height", "west", "south"]
+        if self.boundary:
+            self._forbid([*rectangle, "bbox"], "beside 'boundary'")
+        elif self.bbox:
+            self._forbid([*rectangle, "crs"], "beside 'bbox'")
+            west, south, east, north = self.bbox
+            if not (-180 <= west < east <= 180 and -90 <= south < north <= 90):
+                raise ValueError(
+                    f".bbox is {self.bbox}. Give [west, south, east, north] in degrees, longitude first, "
+                    "with west below east and south below north."
+                )
+        elif self.model_fields_set.intersection(rectangle):
+            self._require(["width", "height"], "Give both width and height, or a bbox.")
         return self
 
 
@@ -185,6 +203,8 @@ class FieldConfig(FileConfig):
     """A provider's `field`: a file, or a model with its options."""
 
     band: Count | None = None
+    nodata: float | None = None
+    cell: CellSize | None = None
     model: ModelConfig | None = None
 
     @model_validator(mode="before")

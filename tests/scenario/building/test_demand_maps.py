@@ -110,8 +110,8 @@ def test_only_the_window_of_a_national_raster_is_read(field, tmp_path):
         field({"bbox": [48.87, 2.29, 48.91, 2.31]}, file="big.tif")
 
 
-def test_a_raster_is_read_without_its_side_files(field, tiff, write):
-    name = tiff(np.full((2, 2), 5.0), "EPSG:4326", 2.3, 48.9, 0.001)
+def test_a_side_file_gives_the_no_data_value(field, tiff, write):
+    name = tiff(np.array([[5.0, 5.0], [12.0, 8.0]]), "EPSG:4326", 2.3, 48.9, 0.001)
     band = '<PAMRasterBand band="1"><NoDataValue>5</NoDataValue></PAMRasterBand>'
     write("a.tif.aux.xml", f"<PAMDataset>{band}</PAMDataset>")
     assert demand(field(file=name)).sum() == pytest.approx(20)

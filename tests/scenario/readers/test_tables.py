@@ -99,7 +99,7 @@ def test_an_ordinary_file_gives_the_same_stations_as_a_clean_one(sites, form):
         ),
         ('coordinates\n"48.86, 2.33"\n', "whether latitude or longitude comes first"),
         ("lon,lat\n2.3,48.8\n2.3,488.1\n", "row 3, column 'lat': longitude 2.3, latitude 488.1 is not on"),
-        ("<kml></kml>", "are not read"),
+        ("<VRTDataset></VRTDataset>", "are not read"),
         ("", "the file is empty"),
     ],
     ids=lambda value: "" if isinstance(value, bytes) else value[-24:],

@@ -165,7 +165,7 @@ class _Builder:
     def _generate_stations(self) -> None:
         for index, group in enumerate(self.config.stations):
             if not group.file:
-                self.groups[index] = generate_stations(self.inputs, index, self.frame.box, self._all_demand)
+                self.groups[index] = generate_stations(self.inputs, index, self.frame, self._all_demand)
 
     def _all_demand(self) -> draws.PointSampler:
         """Make a sampler of the sum of all providers' fields."""

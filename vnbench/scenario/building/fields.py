@@ -1,28 +1,43 @@
-"""Puts a provider's demand on the region's pixels, from a model, a raster, polygons or points.
+"""Puts a provider's demand on the region's pixels, from a model, a raster, polygons, cells or points.
 
 Each kind of file has a class with a `footprint`, which helps to choose the frame, and an `on_grid` method,
 which gives the amount in each pixel. The builder scales those amounts to the provider's total.
 """
+
+from dataclasses import replace
 
 import numpy as np
 
 from vnbench.errors import InputError
 from vnbench.model import Floats
 from vnbench.scenario.building import draws
+from vnbench.scenario.building.cells import CellField, PointField, open_grid_ids, open_positions
 from vnbench.scenario.building.polygons import PolygonField
 from vnbench.scenario.geometry.frame import Footprint, Frame
 from vnbench.scenario.geometry.grid import PixelGrid
-from vnbench.scenario.geometry.projection import DEGREES, METRES, is_geographic, name_of, parse_crs
+from vnbench.scenario.geometry.projection import (
+    DEGREES,
+    METRES,
+    is_geographic,
+    metres_per_unit,
+    name_of,
+    parse_crs,
+)
 from vnbench.scenario.geometry.resample import resample
 from vnbench.scenario.models import CheckedModel
 from vnbench.scenario.notes import Notes
 from vnbench.scenario.readers import headings
 from vnbench.scenario.readers.data_file import DataFile
 from vnbench.scenario.readers.formats import read_raster
+from vnbench.scenario.readers.geometry_text import parse_grid_id
+from vnbench.scenario.readers.header import PREVIEW_ROWS
 from vnbench.scenario.readers.located_table import LocatedTable
 from vnbench.scenario.readers.raster import Raster
-from vnbench.scenario.readers.table import AMOUNT, Table
+from vnbench.scenario.readers.table import Table
 from vnbench.scenario.schema import RegionConfig
+
+# The largest values of the integer types, and rows of nines.
+_USUAL_MARKERS = {2**8 - 1, 2**15 - 1, 2**16 - 1, 2**31 - 1, 2**32 - 1, 9999, 99999, 999999}
 
 
 class RasterField:
@@ -31,7 +46,14 @@ class RasterField:
     def __init__(self, raster: Raster, stated_crs: str | None, region: RegionConfig, notes: Notes) -> None:
         self.raster, self.notes = raster, notes
         self.crs = self._choose_crs(stated_crs, region)
-        self.footprint = Footprint(raster.where, *raster.box.outline(), self.crs, exact=False)
+        unit = metres_per_unit(stated_crs or raster.crs)
+        if unit != 1:
+            notes.add(f"{raster.where}: it lies on a local plane, whose unit is {unit:g} m.")
+            width, height = raster.cell
+            self.raster = replace(
+                raster, west=raster.west * unit, south=raster.south * unit, cell=(width * unit, height * unit)
+            )
+        self.footprint = Footprint(raster.where, *self.raster.box.outline(), self.crs, exact=False)
 
     def square_cell(self, frame: Frame) -> float | None:
         """Return the side of its cells, if they are squares on the frame's plane."""
@@ -47,6 +69,7 @@ class RasterField:
         values, x_edges, y_edges = raster.read_window(window)
         no_data = np.isnan(values)
         values[no_data] = 0
+        self._warn_of_marker(values)
         demand = resample(values, x_edges, y_edges, self.crs, frame, grid)
         self.notes.add(
             f"{raster.where}: read {values.shape[1]} × {values.shape[0]} of its {raster.shape[1]} × "
@@ -59,6 +82,18 @@ class RasterField:
                 f"{raster.where} covers about {covered:.0%} of the region. The rest has no demand."
             )
         return demand
+
+    def _warn_of_marker(self, values: Floats) -> None:
+        """Warn if the largest value is a usual mark for no data, and stands far above all others."""
+        largest = float(values.max())
+        if largest not in _USUAL_MARKERS and largest < 1e30:
+            return
+        others = values.max(where=values < largest, initial=0)
+        if 0 < others < largest / 2:
+            self.notes.warn(
+                f"{self.raster.where}: {largest:.10g} counts as demand, and the next largest value is "
+                f"{others:g}. If it marks no data, add nodata = {largest:.10g} beside `file`."
+            )
 
     def _choose_crs(self, stated_crs: str | None, region: RegionConfig) -> str | None:
         where, box = self.raster.where, self.raster.box
@@ -79,25 +114,7 @@ class RasterField:
         return None if crs == METRES else crs
 
 
-class PointField:
-    """Demand given by a table of points, each with an amount or else counting as 1."""
-
-    def __init__(self, table: Table, region: RegionConfig) -> None:
-        self.located = LocatedTable(table, region)
-        self.footprint = self.located.footprint
-
-    def on_grid(self, frame: Frame, grid: PixelGrid) -> Floats:
-        """Add each point's amount to the pixel that it lies in."""
-        table = self.located.table
-        x, y = self.located.crop_and_project(frame)
-        amounts = table.amounts("demand", AMOUNT, default=None if "demand" in table else 1.0)
-        table.note_columns()
-        if "demand" not in table:
-            table.notes.add(f"{table.where}: no column gives demand, so all its points count the same.")
-        return grid.sum_by_pixel(x, y, amounts)
-
-
-FieldFile = RasterField | PointField | PolygonField
+FieldFile = RasterField | CellField | PointField | PolygonField
 
 
 def open_field(file: DataFile, region: RegionConfig, notes: Notes) -> FieldFile:
@@ -106,11 +123,16 @@ def open_field(file: DataFile, region: RegionConfig, notes: Notes) -> FieldFile:
     if raster is not None:
         return RasterField(raster, file.config.crs, region, notes)
     table = Table(file, headings.FIELD, notes)
-    return PolygonField(table) if "polygon" in table else PointField(table, region)
+    if "polygon" not in table:
+        return open_positions(LocatedTable(table, region))
+    file.refuse_keys({"cell"})
+    if any(map(parse_grid_id, table.cells("polygon")[:PREVIEW_ROWS].tolist())):
+        return open_grid_ids(table)
+    return PolygonField(table, region)
 
 
 def model_field(model: CheckedModel, grid: PixelGrid, rng: np.random.Generator) -> Floats:
     """Return each pixel's demand: the model's density per km² at its centre, times its area."""
     x_edges, y_edges = grid.x_edges, grid.y_edges
     density = model.density(x_edges[:-1] + grid.pixel / 2, y_edges[:-1] + grid.pixel / 2, rng)
-    return draws.rounded(density) * np.outer(np.diff(y_edges), np.diff(x_edges)) / 1e6
+    return grid.within_boundary(draws.rounded(density) * np.outer(np.diff(y_edges), np.diff(x_edges)) / 1e6)

@@ -1,11 +1,13 @@
 """What the builder is given."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from contextlib import ExitStack
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from vnbench.scenario.link_model import LinkModel
 from vnbench.scenario.models import CheckedModel
+from vnbench.scenario.readers.archive import unpack
 from vnbench.scenario.readers.data_file import DataFile
 from vnbench.scenario.schema import FileConfig, ScenarioConfig
 
@@ -20,6 +22,7 @@ class BuildInputs:
         files: Each file's path, by its name in the scenario.
         field_models: The field model of each provider that has one, by the provider's name.
         link_model: The model in `[links]`.
+        cleanup: Deletes what one build has unpacked.
     """
 
     config: ScenarioConfig
@@ -27,6 +30,7 @@ class BuildInputs:
     files: Mapping[str, Path]
     field_models: Mapping[str, CheckedModel]
     link_model: LinkModel
+    cleanup: ExitStack = field(default_factory=ExitStack)
 
     @property
     def optional_columns(self) -> list[str]:
@@ -34,6 +38,6 @@ class BuildInputs:
         return [*self.link_model.columns, *(["channel"] if self.config.interference else [])]
 
     def data_file(self, config: FileConfig) -> DataFile:
-        """Return the file that a table of keys names."""
+        """Return the file that a table of keys names, or the one within it if it is an archive."""
         assert config.file is not None
-        return DataFile(self.files[config.file], config)
+        return unpack(DataFile(self.files[config.file], config, self.cleanup))

@@ -1,39 +1,42 @@
-"""Puts demand that is given by polygons, such as census areas, on the region's pixels."""
-
-from typing import TYPE_CHECKING
+"""Reads a table's polygons: as demand, such as census areas, or as the region's boundary."""
 
 import numpy as np
 
 from vnbench.errors import InputError
 from vnbench.model import Floats
+from vnbench.scenario.geometry.boundary import Boundary, add_areas, project_shape
 from vnbench.scenario.geometry.frame import Footprint, Frame
 from vnbench.scenario.geometry.grid import WORLD, Box, PixelGrid
-from vnbench.scenario.geometry.projection import DEGREES, METRES, convert, is_geographic, parse_crs
-from vnbench.scenario.readers.data_file import import_geo_extra
-from vnbench.scenario.readers.table import AMOUNT, Table, first_row
-
-if TYPE_CHECKING:
-    from shapely import Geometry
+from vnbench.scenario.geometry.projection import DEGREES, METRES, is_geographic, metres_per_unit, parse_crs
+from vnbench.scenario.notes import Notes
+from vnbench.scenario.readers import headings
+from vnbench.scenario.readers.data_file import DataFile, import_geo_extra
+from vnbench.scenario.readers.geometries import read_shapes, stated_crs
+from vnbench.scenario.readers.numbers import is_empty
+from vnbench.scenario.readers.table import AMOUNT, Table
+from vnbench.scenario.schema import RegionConfig
+from vnbench.text import counted
 
 
 class PolygonField:
-    """Demand given by a table of polygons. Each one's value is spread evenly over its area."""
+    """Demand given by a table of polygons. Each one's value is spread evenly over its area.
 
-    def __init__(self, table: Table) -> None:
+    Points among them keep their value at their position, and lines are left out.
+    """
+
+    def __init__(self, table: Table, region: RegionConfig) -> None:
         self.table = table
-        self.shapely = import_geo_extra("shapely", table.where)
-        crs = parse_crs(table.config.crs or table.sheet.crs or DEGREES, f"{table.where}: crs")
-        self.crs = None if crs == METRES else crs
+        self.shapely = shapely = import_geo_extra("shapely", table.where)
         if "demand" not in table:
             raise table.no_column_error("demand", "Give each polygon a value")
-        self.shapes = self._read_shapes()
-        x, y = self.shapely.get_coordinates(self.shapes).T
-        if is_geographic(self.crs) and not WORLD.contains(x, y).all():
-            raise InputError(
-                f"{table.where}: its positions are not longitude and latitude, in that order. If they are "
-                'projected, state how beside `file`, as in crs = "EPSG:27700".'
-            )
-        self.footprint = Footprint(table.where, *Box.around(x, y).outline(), self.crs, exact=False)
+        shapes, self.crs = _read_shapes(table, region)
+        lines = shapely.get_dimensions(shapes) == 1
+        if lines.all():
+            raise InputError(f"{table.where}: it holds only lines. Give polygons, or points.")
+        table.keep(~lines, "with a line, which has no area; `where` can exclude such rows", warn=True)
+        self.shapes = shapes[~lines]
+        box = Box(*shapely.total_bounds(self.shapes).tolist())
+        self.footprint = Footprint(table.where, *box.outline(), self.crs, exact=False)
 
     def on_grid(self, frame: Frame, grid: PixelGrid) -> Floats:
         """Give each pixel its share of each polygon's value, by the area that they have in common."""
@@ -45,51 +48,78 @@ class PolygonField:
         values = table.amounts("demand", AMOUNT, default=0.0)
         table.mark_used("polygon")
         table.note_columns()
-        region = shapely.Polygon(np.column_stack(frame.outline(frame.crs))).simplify(0)
-        demand = np.zeros(grid.shape)
-        for row, (shape, value) in enumerate(zip(self.shapes[near], values, strict=True)):
-            if not value:
-                continue
-            projected = self._project(shape, frame)
-            if not projected.area:
+        shapes = self.shapes[near]
+        points = shapely.get_dimensions(shapes) == 0
+        demand = self._points_on_grid(shapes[points], values[points], frame, grid)
+        if frame.boundary:
+            region = frame.boundary.shape
+        else:
+            region = shapely.Polygon(np.column_stack(frame.outline(frame.crs))).simplify(0)
+        x_edges, y_edges = grid.x_edges, grid.y_edges
+        for row in np.flatnonzero(~points & (values > 0)).tolist():
+            shape = project_shape(
+                shapes[row], self.crs or frame.assumed_crs, frame.crs, shapes[row].length / 64
+            )
+            if not shape.area:
                 raise InputError(f"{table.place(row)}: the polygon has no area. Correct it, or delete it.")
-            inside = projected.intersection(region)
+            inside = shape if frame.boundary and region.contains(shape) else shape.intersection(region)
             if inside.area:
-                self._add_shape(demand, inside, value / projected.area, grid)
+                add_areas(demand, inside, values[row] / shape.area, x_edges, y_edges)
         return demand
 
-    def _read_shapes(self) -> np.ndarray:
-        shapely, table = self.shapely, self.table
-        table.keep(table.cells("polygon") != "", "with no geometry", warn=True)
-        shapes = shapely.from_geojson(table.cells("polygon").astype(object), on_invalid="ignore")
-        invalid = shapely.is_missing(shapes) | shapely.is_empty(shapes)
-        if invalid.any():
-            raise InputError(
-                f"{table.place(first_row(invalid))}: this is no valid polygon. Close its rings, or delete it."
-            )
-        return shapes
+    def _points_on_grid(self, shapes: np.ndarray, values: Floats, frame: Frame, grid: PixelGrid) -> Floats:
+        """Put each value at its point, or share it among the points of a multipoint."""
+        positions, owners = self.shapely.get_coordinates(shapes, return_index=True)
+        x, y = positions.T
+        amounts = (values / np.bincount(owners))[owners]
+        inside = frame.contains(x, y, self.crs)
+        return grid.sum_by_pixel(*frame.project(x[inside], y[inside], self.crs), amounts[inside])
 
-    def _project(self, shape: "Geometry", frame: Frame) -> "Geometry":
-        def to_plane(points: Floats) -> Floats:
-            return np.column_stack(
-                convert(points[:, 0], points[:, 1], self.crs or frame.assumed_crs, frame.crs)
-            )
 
-        # A straight edge bends when it is projected, so it gets more points first.
-        dense = self.shapely.segmentize(shape, max(shape.length / 64, 1e-9))
-        return self.shapely.make_valid(self.shapely.transform(dense, to_plane))
+def read_boundary(file: DataFile, region: RegionConfig, notes: Notes) -> Boundary:
+    """Read the union of a file's polygons. Points and lines beside them, such as labels, are left out."""
+    table = Table(file, headings.BOUNDARY, notes)
+    shapely = import_geo_extra("shapely", table.where)
+    no_polygon = InputError(
+        f"{table.where}: it holds no polygon, so it is no boundary. Give a file of polygons, or a bbox."
+    )
+    if "polygon" not in table:
+        raise no_polygon
+    shapes, crs = _read_shapes(table, region)
+    parts, owners = shapely.get_parts(shapely.make_valid(shapes), return_index=True)
+    polygons = shapely.area(parts) > 0
+    if not polygons.any():
+        raise no_polygon
+    kept = np.isin(np.arange(len(shapes)), owners[polygons])
+    has_lines = (shapely.get_dimensions(shapes[~kept]) > 0).any()
+    table.keep(kept, "with no area; `where` can exclude such rows", warn=has_lines)
+    notes.add(f"{table.where}: the region is the area of its {counted(len(table), table.sheet.row_word)}.")
+    return Boundary(table.where, shapely.union_all(parts[polygons]), crs)
 
-    def _add_shape(self, demand: Floats, shape: "Geometry", density: float, grid: PixelGrid) -> None:
-        """Add `density` times the shape's area in each pixel. Only the pixels on its edge are clipped."""
-        shapely, box = self.shapely, Box(*shape.bounds)
-        x_edges, y_edges = grid.x_edges, grid.y_edges
-        columns = np.flatnonzero((x_edges[1:] > box.west) & (x_edges[:-1] < box.east))
-        rows = np.flatnonzero((y_edges[1:] > box.south) & (y_edges[:-1] < box.north))
-        shapely.prepare(shape)
-        for row in rows:
-            pixels = shapely.box(x_edges[columns], y_edges[row], x_edges[columns + 1], y_edges[row + 1])
-            within = shapely.contains(shape, pixels)
-            on_edge = shapely.intersects(shape, pixels) & ~within
-            areas = shapely.area(pixels) * within
-            areas[on_edge] = shapely.area(shapely.intersection(shape, pixels[on_edge]))
-            demand[row, columns] += density * areas
+
+def _read_shapes(table: Table, region: RegionConfig) -> tuple[np.ndarray, str | None]:
+    """Return the shapes of the rows that have one, and their crs: None if they are in plain metres."""
+    shapely = import_geo_extra("shapely", table.where)
+    table.keep(~is_empty(table.cells("polygon")), "with no geometry", warn=True)
+    stated = stated_crs(table, "polygon")
+    shapes = read_shapes(table, "polygon", np.arange(len(table)))
+    filled = ~shapely.is_empty(shapes)
+    table.keep(filled, "with an empty geometry", warn=True)
+    if not filled.any():
+        raise InputError(f"{table.where}: no row has a geometry. Fill them in, or check `columns`.")
+    shapes = shapes[filled]
+    on_earth = WORLD.contains(*shapely.get_coordinates(shapes).T).all()
+    if stated:
+        crs = parse_crs(stated, f"{table.where}: crs")
+    elif table.sheet.in_degrees or (on_earth and (region.crs or not region.width)):
+        crs = DEGREES
+    else:
+        crs = METRES
+    if is_geographic(crs) and not on_earth:
+        raise InputError(
+            f"{table.where}: its positions are not longitude and latitude, in that order. If they are "
+            'projected, state how beside `file`, as in crs = "EPSG:27700".'
+        )
+    if crs != METRES:
+        return shapes, crs
+    return shapely.transform(shapes, lambda points: points * metres_per_unit(stated)), None

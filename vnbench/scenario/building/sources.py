@@ -10,6 +10,7 @@ from vnbench.scenario.building.fields import FieldFile, RasterField, open_field
 from vnbench.scenario.building.inputs import BuildInputs
 from vnbench.scenario.building.link_table import PointKey, point_keys
 from vnbench.scenario.building.points import take_empty_samples
+from vnbench.scenario.building.polygons import read_boundary
 from vnbench.scenario.geometry.frame import Footprint, Frame, choose_frame
 from vnbench.scenario.geometry.grid import Box, PixelGrid
 from vnbench.scenario.geometry.projection import DEGREES, convert, name_of
@@ -76,7 +77,10 @@ class Sources:
         footprints = self._station_footprints + self._demand_footprints
         self.frame: Frame | None = None
         if footprints or self._generates_stations or has_fields or self.needs_geometry:
-            self.frame = choose_frame(config.region, footprints, self._where, notes)
+            boundary = None
+            if config.region.boundary:
+                boundary = read_boundary(inputs.data_file(config.region.boundary), config.region, notes)
+            self.frame = choose_frame(config.region, boundary, footprints, self._where, notes)
 
     def choose_grid(self, frame: Frame) -> PixelGrid:
         """Cut the region into pixels: of `region.pixel`, else of a raster's cells, else of a round size."""
@@ -90,11 +94,13 @@ class Sources:
         where = f"{self._where}: a region of {format_length(longer)} in pixels of {format_length(pixel)}"
         limits.PIXELS.check(box.width / pixel * box.height / pixel * len(self._config.providers), where)
         limits.PIXELS_PER_SIDE.check(longer / pixel, where)
-        return PixelGrid(box, pixel)
+        return PixelGrid(box, pixel, frame.boundary)
 
     def check_overlap(self, frame: Frame, longest_range: float) -> None:
         """Refuse a demand file that lies well beyond the longest range from all the stations."""
-        if self._generates_stations or not self.needs_geometry or frame.bbox:
+        for located in self.stations.values():
+            located.check_not_degrees(longest_range)
+        if self._generates_stations or not self.needs_geometry or frame.bbox or frame.boundary:
             return
         stations = _box_on_plane(self._station_footprints, frame)
         for demand in self._demand_footprints:

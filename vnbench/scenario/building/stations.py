@@ -12,7 +12,6 @@ from vnbench.scenario import limits
 from vnbench.scenario.building import draws, radio_columns
 from vnbench.scenario.building.inputs import BuildInputs
 from vnbench.scenario.geometry.frame import Frame
-from vnbench.scenario.geometry.grid import Box
 from vnbench.scenario.readers.header import is_opencellid
 from vnbench.scenario.readers.headings import normalise
 from vnbench.scenario.readers.located_table import LocatedTable
@@ -63,7 +62,7 @@ class StationSet:
 
 
 def generate_stations(
-    inputs: BuildInputs, index: int, box: Box, demand_sampler: Callable[[], draws.PointSampler]
+    inputs: BuildInputs, index: int, frame: Frame, demand_sampler: Callable[[], draws.PointSampler]
 ) -> StationSet:
     """Draw the positions of the group at `index`. `demand_sampler` is called only to place them by demand."""
     config = inputs.config
@@ -72,9 +71,9 @@ def generate_stations(
     if group.placement == "demand":
         x, y = demand_sampler().draw(count, rng)
     elif group.placement == "clustered":
-        x, y = draws.clustered(count, group, box, rng)
+        x, y = draws.clustered(count, group, frame, rng)
     else:
-        x, y = draws.uniform(count, box, rng)
+        x, y = draws.uniform(count, frame, rng)
     x, y = np.repeat(x, group.sectors or 1), np.repeat(y, group.sectors or 1)
     values = radio_columns.generated_columns(group, [*STATION_COLUMNS, *inputs.link_model.columns])
     return StationSet(name, x, y, values, [radio_columns.channel_name(group.channel)] * len(x))

@@ -10,6 +10,7 @@ import numpy as np
 from vnbench.errors import InputError
 from vnbench.model import Floats
 from vnbench.scenario.geometry import projection
+from vnbench.scenario.geometry.boundary import Boundary
 from vnbench.scenario.geometry.grid import EMPTY_BOX, Box
 from vnbench.scenario.geometry.projection import DEGREES, METRES, convert
 from vnbench.scenario.notes import Notes
@@ -25,6 +26,7 @@ class Footprint(NamedTuple):
     y: Floats
     crs: str | None
     exact: bool = True  # False for an outline, which bulges a little between its points once projected
+    margin: float = 0.0  # metres that the contents reach beyond the positions
 
 
 @dataclass(frozen=True)
@@ -36,12 +38,16 @@ class Frame:
         assumed_crs: The projection of the files that state none.
         box: The region on the plane, or the rectangle around it.
         bbox: The region in degrees, if it was given so.
+        stated_boundary: The region as a polygon in its file's crs, if it was given so.
+        boundary: That polygon on the plane.
     """
 
     crs: str | None
     assumed_crs: str | None
     box: Box
     bbox: Box | None
+    stated_boundary: Boundary | None = None
+    boundary: Boundary | None = None
 
     def is_own_crs(self, crs: str | None) -> bool:
         """Say whether a file's positions lie on the plane already."""
@@ -56,12 +62,14 @@ class Frame:
 
     def contains(self, x: Floats, y: Floats, crs: str | None) -> np.ndarray:
         """Mark those of a file's positions that lie in the region."""
+        if stated := self.stated_boundary:
+            return stated.contains(*convert(x, y, crs or self.assumed_crs, stated.crs or self.assumed_crs))
         if self.bbox:
             return self.bbox.contains(*convert(x, y, crs or self.assumed_crs, DEGREES))
         return self.box.contains(*self.project(x, y, crs))
 
     def outline(self, crs: str | None) -> tuple[Floats, Floats]:
-        """Return points along the region's edge, in a file's coordinates."""
+        """Return points along the edge of the bbox, or else of the box, in a file's coordinates."""
         if self.bbox:
             return convert(*self.bbox.outline(), DEGREES, crs or self.assumed_crs)
         return convert(*self.box.outline(), self.crs, crs or self.assumed_crs)
@@ -74,18 +82,25 @@ class Frame:
     def outside_error(self, footprint: Footprint) -> InputError:
         """Make the error for a file that lies wholly outside the region."""
         region = "region.bbox" if self.bbox else "the region"
+        extent = self.bbox or self.box
+        if self.stated_boundary:
+            region, extent = "region.boundary", Box(*self.stated_boundary.shape.bounds)
         spanned = Box.around(footprint.x, footprint.y)
         return InputError(
             f"{footprint.where}: none of it is in {region}. It spans {spanned.describe()} in "
             f"{projection.name_of(footprint.crs or self.assumed_crs)}, and {region} spans "
-            f"{(self.bbox or self.box).describe()}. Correct [region] or the file's `crs`, and look for "
+            f"{extent.describe()}. Correct [region] or the file's `crs`, and look for "
             "swapped axes."
         )
 
 
-def choose_frame(region: RegionConfig, footprints: Sequence[Footprint], where: str, notes: Notes) -> Frame:
+def choose_frame(
+    region: RegionConfig, boundary: Boundary | None, footprints: Sequence[Footprint], where: str, notes: Notes
+) -> Frame:
     """Choose the plane and the region from `[region]`, and from the files for what that leaves open."""
     crs = _region_crs(region, where)
+    if boundary:
+        footprints = [*footprints, Footprint(boundary.where, *boundary.corners(), boundary.crs, exact=False)]
     on_earth = [footprint for footprint in footprints if footprint.crs]
     if region.width and on_earth and not crs:
         raise InputError(
@@ -98,6 +113,8 @@ def choose_frame(region: RegionConfig, footprints: Sequence[Footprint], where: s
         )
     bbox = Box(*region.bbox) if region.bbox else None
     spanned = [Footprint(where, *bbox.outline(), DEGREES, exact=False)] if bbox else footprints
+    if boundary:
+        spanned = footprints[-1:]
     assumed_crs = crs
     if not crs and (on_earth or bbox):
         assumed_crs = _assume_crs(footprints, notes)
@@ -106,7 +123,10 @@ def choose_frame(region: RegionConfig, footprints: Sequence[Footprint], where: s
         box = Box(region.west, region.south, region.west + region.width, region.south + region.height)
         return Frame(crs, assumed_crs, box, bbox)
     plane = Frame(crs, assumed_crs, EMPTY_BOX, bbox)
-    return replace(plane, box=_extent(spanned, plane))
+    frame = replace(plane, box=_extent(spanned, plane))
+    if boundary:
+        return replace(frame, stated_boundary=boundary, boundary=boundary.projected(assumed_crs, crs))
+    return frame
 
 
 def check_distortion(frame: Frame, region: RegionConfig, where: str, notes: Notes) -> None:
@@ -178,7 +198,7 @@ def _extent(footprints: Sequence[Footprint], plane: Frame) -> Box:
     """Return the box on the plane around all footprints, at least a metre on each side."""
     corners = []
     for footprint in footprints:
-        box = Box.around(*plane.project(footprint.x, footprint.y, footprint.crs))
+        box = Box.around(*plane.project(footprint.x, footprint.y, footprint.crs)).widened(footprint.margin)
         if not all(map(math.isfinite, box)):
             raise InputError(f"{footprint.where}: it has no place in region.crs. Check both projections.")
         if not (footprint.exact or plane.is_own_crs(footprint.crs)):

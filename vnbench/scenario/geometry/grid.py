@@ -2,11 +2,13 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from vnbench.model import Floats
+from vnbench.scenario.geometry.boundary import Boundary, add_areas
 
 
 class Box(NamedTuple):
@@ -43,6 +45,10 @@ class Box(NamedTuple):
             min(self.north, other.north),
         )
 
+    def widened(self, margin: float) -> "Box":
+        """Return the box with a margin on all sides."""
+        return Box(self.west - margin, self.south - margin, self.east + margin, self.north + margin)
+
     def outline(self) -> tuple[Floats, Floats]:
         """Return points along the edge, anticlockwise from the south-west, dense enough to project it."""
         steps = np.linspace(0, 4, 257)
@@ -63,11 +69,13 @@ WORLD = Box(-180, -90, 180, 90)  # in degrees
 class PixelGrid:
     """A box in metres, cut into squares of side `pixel`, with rows from the south.
 
-    The last row and column are cut short where the box ends within them.
+    The last row and column are cut short where the box ends within them. With a `boundary`, the region is
+    only that part of the box.
     """
 
     box: Box
     pixel: float
+    boundary: Boundary | None = None
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -83,6 +91,27 @@ class PixelGrid:
     @property
     def y_edges(self) -> Floats:
         return np.append(self.box.south + self.pixel * np.arange(self.shape[0]), self.box.north)
+
+    def within_boundary(self, amounts: Floats) -> Floats:
+        """Keep of each pixel's amount the share of its area that lies in the region."""
+        return amounts if self.boundary is None else amounts * self.shares_within
+
+    @cached_property
+    def shares_within(self) -> Floats:
+        """The share of each pixel's area that lies within the boundary."""
+        assert self.boundary is not None
+        areas = np.zeros(self.shape)
+        add_areas(areas, self.boundary.shape, 1.0, self.x_edges, self.y_edges)
+        return (areas / np.outer(np.diff(self.y_edges), np.diff(self.x_edges))).round(7)
+
+    def holds_whole(self, x_edges: Floats, y_edges: Floats) -> bool:
+        """Say whether each cell between these edges lies wholly within one pixel."""
+        for cells, pixels in ((x_edges, self.x_edges), (y_edges, self.y_edges)):
+            slack = 1e-6 * (cells[1] - cells[0])
+            first, last = np.searchsorted(pixels, [cells[:-1] + slack, cells[1:] - slack])
+            if (first != last).any():
+                return False
+        return True
 
     def sum_by_pixel(self, x: Floats, y: Floats, amounts: Floats) -> Floats:
         """Add up the amounts in each pixel. A position outside the box counts for the nearest pixel."""

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 
 DEGREES = "EPSG:4326"
 METRES = "metres"  # a plane with no place on Earth
+METRES_PER_DEGREE = 111_000  # of latitude, roughly
 
 
 @functools.cache

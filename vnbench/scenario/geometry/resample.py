@@ -25,8 +25,12 @@ def resample(
 
     `values` has its rows from the south, and the cells' edges are in `crs`.
     """
-    if frame.is_own_crs(crs):
-        return _overlaps(y_edges, grid.y_edges) @ values @ _overlaps(x_edges, grid.x_edges).T
+    # Cells that are finer than the pixels say which side of a boundary the demand in a pixel is on.
+    finer = min(x_edges[1] - x_edges[0], y_edges[1] - y_edges[0]) < 0.999 * grid.pixel
+    if frame.is_own_crs(crs) and not (frame.boundary and finer):
+        return grid.within_boundary(
+            _overlaps(y_edges, grid.y_edges) @ values @ _overlaps(x_edges, grid.x_edges).T
+        )
     crs = crs or frame.assumed_crs
     window = frame.bounds(crs).intersection(Box(x_edges[0], y_edges[0], x_edges[-1], y_edges[-1]))
     x, y = convert(*window.outline(), crs, frame.crs)
@@ -42,7 +46,33 @@ def resample(
         band = y_cuts[start : start + rows_at_once + 1]
         pieces = _overlaps(y_edges, band) @ values @ to_columns
         _add_pieces(demand, pieces, x_cuts, band, crs, frame, grid)
+    if frame.boundary:
+        demand[grid.shares_within == 0] = 0
     return demand
+
+
+def spread_squares(x: Floats, y: Floats, side: float, amounts: Floats, grid: PixelGrid) -> Floats:
+    """Spread each amount evenly over an upright square about its position on the plane."""
+    demand = np.zeros(grid.shape)
+    at_once = max(1, _PIECES_AT_ONCE // min(math.ceil(side / grid.pixel) + 1, max(grid.shape)))
+    for start in range(0, len(x), at_once):
+        part = slice(start, start + at_once)
+        across = _interval_shares(x[part], side, grid.x_edges)
+        along = _interval_shares(y[part], side, grid.y_edges)
+        sums = (along.multiply(amounts[part, None]).T @ across).tocoo()
+        demand[sums.row, sums.col] += sums.data
+    return demand
+
+
+def _interval_shares(centres: Floats, length: float, edges: Floats) -> csr_array:
+    """Return the share of each interval about a centre (a row) that lies between two edges (a column)."""
+    low, high = centres - length / 2, centres + length / 2
+    first = (np.searchsorted(edges, low, side="right") - 1).clip(0, len(edges) - 2)
+    counts = (np.searchsorted(edges, high).clip(0, len(edges) - 1) - first).clip(0)
+    row = np.repeat(np.arange(len(centres)), counts)
+    column = first[row] + np.arange(len(row)) - (np.cumsum(counts) - counts)[row]
+    common = np.minimum(high[row], edges[column + 1]) - np.maximum(low[row], edges[column])
+    return csr_array((common.clip(0) / length, (row, column)), shape=(len(centres), len(edges) - 1))
 
 
 def _overlaps(source: Floats, target: Floats) -> csr_array:

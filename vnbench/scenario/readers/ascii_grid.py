@@ -12,9 +12,9 @@ from vnbench.errors import InputError
 from vnbench.model import Floats
 from vnbench.scenario import limits
 from vnbench.scenario.readers.data_file import DataFile
-from vnbench.scenario.readers.paths import projection_file
-from vnbench.scenario.readers.raster import Raster
-from vnbench.scenario.readers.text_file import TextFile, read_text
+from vnbench.scenario.readers.raster import Raster, stated_nodata
+from vnbench.scenario.readers.side_files import read_auxiliary, read_projection
+from vnbench.scenario.readers.text_file import TextFile
 
 _KEYS = "ncols|nrows|[xy]ll(?:corner|center|centre)|cellsize|dx|dy|nodata(?:_value)?"
 _HEADER_LINE = re.compile(rf"\s*(?P<key>{_KEYS})\s+(?P<value>[-+.,\d]\S*|nan)\s*$", re.I | re.M)
@@ -56,16 +56,20 @@ def is_ascii_grid(file: DataFile) -> bool:
 
 
 def read_ascii_grid(file: DataFile) -> Raster:
-    """Read the header, and the projection from a .prj file beside it."""
+    """Read the header, and what the .prj and .aux.xml files beside it state."""
     text = TextFile.inspect(file.path, file.where, limits.TEXT_BYTES)
     header = _read_header(text)
     shape = header.count("nrows"), header.count("ncols")
     width, height = header.number("cellsize", "dx", above=0), header.number("cellsize", "dy", above=0)
     west, south = header.lower_edge("x", width), header.lower_edge("y", height)
-    prj = projection_file(file.path)
-    crs = read_text(prj, prj.name, limits.TOML_BYTES).strip() if prj else None
+    auxiliary = read_auxiliary(file)
+    crs = read_projection(file) or auxiliary.crs
+    nodata = (header.values.get("nodata", -9999.0), *stated_nodata(file, auxiliary))
     read = partial(_read_cells, text, header, shape)
-    return Raster(file.where, west, south, (width, height), shape, crs, read)
+    scale = 1.0 if auxiliary.scale is None else auxiliary.scale
+    return Raster(
+        file.where, west, south, (width, height), shape, crs, read, nodata, scale, auxiliary.offset or 0.0
+    )
 
 
 def _read_header(text: TextFile) -> _GridHeader:
@@ -103,10 +107,6 @@ def _read_cells(
             f"{text.where}: it holds {seen:,} values, and its header promises {height} rows of {width}. "
             "Correct the header, or export the grid again."
         )
-    nodata = header.values.get("nodata", -9999.0)
-    # The header and the cells may print a float's lowest value to different numbers of digits.
-    tolerance = 1e-5 if abs(nodata) > 1e30 else 0.0
-    values[np.isclose(values, nodata, rtol=tolerance, atol=0)] = np.nan
     return values
 
 

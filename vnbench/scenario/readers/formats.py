@@ -9,14 +9,23 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from vnbench.errors import InputError
-from vnbench.scenario.readers import ascii_grid, delimited, geojson, geotiff, workbook
+from vnbench.scenario.readers import (
+    ascii_grid,
+    delimited,
+    geojson,
+    geotiff,
+    kml,
+    layers,
+    openstreetmap,
+    workbook,
+)
 from vnbench.scenario.readers.data_file import DataFile
 from vnbench.scenario.readers.geometry_text import is_area
 from vnbench.scenario.readers.header import PREVIEW_ROWS, HeaderScore
 from vnbench.scenario.readers.headings import POSITIONS
 from vnbench.scenario.readers.raster import Raster
 from vnbench.scenario.readers.sheet import Sheet
-from vnbench.scenario.schema import FieldConfig
+from vnbench.scenario.schema import BoundaryConfig, FieldConfig
 
 
 @dataclass(frozen=True)
@@ -26,6 +35,7 @@ class TableFormat:
     recognise: Callable[[DataFile], bool]
     read: Callable[[DataFile, HeaderScore], Sheet]
     has_sheets: bool = False
+    has_layers: bool = False
 
 
 @dataclass(frozen=True)
@@ -43,15 +53,20 @@ def _is_xml(file: DataFile) -> bool:
 
 def _refuse_xml(file: DataFile, score: HeaderScore) -> Sheet:
     raise InputError(
-        f"{file.where}: XML, KML and VRT files are not read. Convert it to CSV, GeoJSON or GeoTIFF."
+        f"{file.where}: VRT files, and XML other than KML and OpenStreetMap's, are not read. "
+        "Convert it to CSV, GeoJSON or GeoTIFF."
     )
 
 
 # The first format that recognises a file reads it. Delimited text has no mark of its own, so it comes last.
 FORMATS = (
-    RasterFormat(geotiff.is_geotiff, geotiff.read_geotiff, keys=("crs", "band")),
-    RasterFormat(ascii_grid.is_ascii_grid, ascii_grid.read_ascii_grid, keys=("crs",)),
+    RasterFormat(geotiff.is_geotiff, geotiff.read_geotiff, keys=("crs", "band", "nodata")),
+    RasterFormat(ascii_grid.is_ascii_grid, ascii_grid.read_ascii_grid, keys=("crs", "nodata")),
     TableFormat(workbook.is_workbook, workbook.read_workbook, has_sheets=True),
+    TableFormat(layers.is_shapefile, layers.read_shapefile),
+    TableFormat(layers.is_geopackage, layers.read_geopackage, has_layers=True),
+    TableFormat(kml.is_kml, kml.read_kml),
+    TableFormat(openstreetmap.is_openstreetmap, openstreetmap.read_openstreetmap),
     TableFormat(geojson.is_geojson, geojson.read_geojson),
     TableFormat(_is_xml, _refuse_xml),
     TableFormat(lambda file: True, delimited.read_delimited),
@@ -63,8 +78,12 @@ def read_sheet(file: DataFile, score: HeaderScore) -> Sheet:
     found = next(each for each in FORMATS if isinstance(each, TableFormat) and each.recognise(file))
     if file.config.sheet is not None and not found.has_sheets:
         raise InputError(f"{file.where}: this is no xlsx workbook, so it has no sheets. Remove `sheet`.")
+    if file.config.layer is not None and not found.has_layers:
+        raise InputError(
+            f"{file.where}: this is no archive or GeoPackage, so it has no layers. Remove `layer`."
+        )
     sheet = found.read(file, score)
-    return _with_areas(sheet, file) if isinstance(file.config, FieldConfig) else sheet
+    return _with_areas(sheet, file) if isinstance(file.config, FieldConfig | BoundaryConfig) else sheet
 
 
 def _with_areas(sheet: Sheet, file: DataFile) -> Sheet:
@@ -92,5 +111,5 @@ def read_raster(file: DataFile) -> Raster | None:
             raster = each.read(file)
             file.refuse_keys(file.config.model_fields_set - {"file", *each.keys})
             return raster
-    file.refuse_keys({"band"})
+    file.refuse_keys({"band", "nodata"})
     return None

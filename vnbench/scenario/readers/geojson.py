@@ -21,7 +21,7 @@ def is_geojson(file: DataFile) -> bool:
 
 def read_geojson(file: DataFile, score: HeaderScore) -> Sheet:
     """Read a collection, one feature or a bare geometry. Properties have names, so no header is sought."""
-    document = _load(file)
+    document = load_json(file)
     try:
         features = _features(document)
         properties = [_properties(feature) for feature in features]
@@ -34,7 +34,8 @@ def read_geojson(file: DataFile, score: HeaderScore) -> Sheet:
     return replace(feature_sheet(file.where, properties, geometries), crs=crs)
 
 
-def _load(file: DataFile) -> Any:
+def load_json(file: DataFile) -> Any:
+    """Parse a whole JSON file."""
     try:
         return json.loads(read_text(file.path, file.where, limits.WHOLE_BYTES, file.config.encoding))
     except (json.JSONDecodeError, RecursionError) as error:

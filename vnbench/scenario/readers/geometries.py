@@ -6,7 +6,7 @@ import numpy as np
 
 from vnbench.errors import InputError
 from vnbench.scenario.geometry.grid import WORLD
-from vnbench.scenario.geometry.projection import is_geographic, parse_crs
+from vnbench.scenario.geometry.projection import METRES_PER_DEGREE, is_geographic, parse_crs
 from vnbench.scenario.readers import geometry_text
 from vnbench.scenario.readers.data_file import import_geo_extra
 from vnbench.scenario.readers.numbers import is_empty
@@ -17,7 +17,6 @@ if TYPE_CHECKING:
     from shapely import Geometry
 
 _WIDEST_SITE = 300  # metres; a wider outline is more likely a coverage area or a district
-_METRES_PER_DEGREE = 111_000
 
 
 def stated_crs(table: Table, role: str) -> str | None:
@@ -60,7 +59,7 @@ def read_shapes(table: Table, role: str, rows: np.ndarray) -> np.ndarray:
             f"{table.place(rows[index], role)}: '{cells[index][:40]}' is no valid polygon, line or point. "
             "Correct it, close its rings, or delete it."
         )
-    for index in np.flatnonzero(shapely.is_closed(shapes)):
+    for index in np.flatnonzero(shapely.is_closed(shapes)).tolist():
         enclosed = shapely.build_area(shapes[index])
         if enclosed.area:
             shapes[index] = enclosed
@@ -172,5 +171,5 @@ def _widths(shapes: np.ndarray, crs: str | None, where: str) -> np.ndarray:
     west, south, east, north = import_geo_extra("shapely", where).bounds(shapes).T
     in_degrees = is_geographic(crs) if crs else (WORLD.contains(west, south) | np.isnan(west)).all()
     if in_degrees:
-        return np.maximum((east - west) * np.cos(np.radians(south)), north - south) * _METRES_PER_DEGREE
+        return np.maximum((east - west) * np.cos(np.radians(south)), north - south) * METRES_PER_DEGREE
     return np.maximum(east - west, north - south)

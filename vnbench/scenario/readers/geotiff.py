@@ -3,6 +3,7 @@
 import contextlib
 import warnings
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING
 
@@ -12,7 +13,9 @@ from vnbench.errors import InputError
 from vnbench.model import Floats
 from vnbench.scenario import limits
 from vnbench.scenario.readers.data_file import DataFile, import_geo_extra
-from vnbench.scenario.readers.raster import Raster
+from vnbench.scenario.readers.paths import side_file
+from vnbench.scenario.readers.raster import Raster, stated_nodata
+from vnbench.scenario.readers.side_files import read_auxiliary, read_projection, read_world_file
 from vnbench.scenario.schema import FieldConfig
 
 if TYPE_CHECKING:
@@ -34,10 +37,20 @@ def read_geotiff(file: DataFile) -> Raster:
     with _open_dataset(file) as data:
         if (band or 1) > data.count or (band is None and data.count > 1):
             raise InputError(f"{where}: it has {data.count} bands. Choose one beside `file`, as in band = 1.")
+        index = (band or 1) - 1
+        auxiliary = read_auxiliary(file, index + 1)
         transform = data.transform
+        if steps := auxiliary.transform or (transform.is_identity and read_world_file(file)):
+            transform = transform.from_gdal(*steps)
         cell_width, row_step = transform.a, transform.e  # the step is negative if rows run from the north
         rotated = transform.b or transform.d
-        if transform.is_identity or rotated or cell_width <= 0 or not row_step:
+        if (
+            transform.is_identity
+            or rotated
+            or cell_width <= 0
+            or not row_step
+            or not np.isfinite(transform[:6]).all()
+        ):
             raise InputError(
                 f"{where}: it has no position of its own, or is rotated. Save it as a north-up GeoTIFF, "
                 "for example with gdalwarp."
@@ -46,21 +59,34 @@ def read_geotiff(file: DataFile) -> Raster:
         limits.RASTER_CELLS.check(max(rows * columns for rows, columns in data.block_shapes), where)
         west = transform.c
         south = min(transform.f, transform.f + row_step * data.height)
-        crs = data.crs.to_wkt() if data.crs else None
-        read = partial(_read_cells, file, band or 1)
-        return Raster(where, west, south, (cell_width, abs(row_step)), data.shape, crs, read)
+        crs = auxiliary.crs or (data.crs.to_wkt() if data.crs else read_projection(file))
+        return Raster(
+            where,
+            west,
+            south,
+            (cell_width, abs(row_step)),
+            data.shape,
+            crs,
+            read=partial(_read_cells, file, index + 1, row_step > 0),
+            nodata=tuple(stated_nodata(file, auxiliary)),
+            scale=data.scales[index] if auxiliary.scale is None else auxiliary.scale,
+            offset=data.offsets[index] if auxiliary.offset is None else auxiliary.offset,
+        )
 
 
-def _read_cells(file: DataFile, band: int, rows: range, columns: range) -> Floats:
+def _read_cells(file: DataFile, band: int, south_up: bool, rows: range, columns: range) -> Floats:
     with _open_dataset(file) as data:
-        south_up = data.transform.e > 0
+        shape = data.shape
         top = data.height - rows.stop if south_up else rows.start
         window = ((top, top + len(rows)), (columns.start, columns.stop))
         values = data.read(band, window=window, out_dtype="float64")
-        values *= data.scales[band - 1]
-        values += data.offsets[band - 1]
         values[data.read_masks(band, window=window) == 0] = np.nan
-        return values[::-1] if south_up else values
+    if path := side_file(file.path, ".msk"):
+        with _open_dataset(replace(file, path=path, member=f"{file.member}.msk")) as mask:
+            if mask.shape != shape:
+                raise InputError(f"{file.where}: its mask {path.name} is of another size. Delete the mask.")
+            values[mask.read(min(band, mask.count), window=window) == 0] = np.nan
+    return values[::-1] if south_up else values
 
 
 @contextlib.contextmanager

@@ -53,6 +53,7 @@ FIELD = {
     **_roles(demand="demand traffic rate load population pop value weight users count", polygon=""),
     **POSITIONS,
 }
+BOUNDARY = {**_roles(polygon="", name="name id"), "position": POSITIONS["position"]}
 
 _BRACKETED = re.compile(r"(.+?)\s*[(\[]\s*(?:in )?(.*?)\s*[)\]]")
 _SUFFIXED = re.compile(r"(.+?)(?:[\s_.,/-]+(?:in[\s_])?|(?<=[a-z])(?=[A-Z]))([A-Za-z%°€$£]+(?:/s)?)")

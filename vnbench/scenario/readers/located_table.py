@@ -1,13 +1,18 @@
 """A table with its rows' positions, which it keeps in step as rows are left out."""
 
+import math
+
 import numpy as np
 
 from vnbench.errors import InputError
 from vnbench.model import Floats
 from vnbench.scenario.geometry.frame import Footprint, Frame
+from vnbench.scenario.geometry.grid import WORLD, Box
+from vnbench.scenario.readers.headings import name_and_unit
 from vnbench.scenario.readers.positions import Positions, read_positions
 from vnbench.scenario.readers.table import Table, first_row
 from vnbench.scenario.schema import RegionConfig
+from vnbench.units import LENGTH, format_length
 
 
 class LocatedTable:
@@ -17,7 +22,7 @@ class LocatedTable:
     """
 
     def __init__(self, table: Table, region: RegionConfig, optional: bool = False) -> None:
-        self.table = table
+        self.table, self._region = table, region
         positions = read_positions(table, region)
         if not optional:
             positions = _keep_located_rows(table, positions)
@@ -30,6 +35,31 @@ class LocatedTable:
             return None
         known = self._positions.take(self._positions.known)
         return Footprint(self.table.where, known.x, known.y, known.crs)
+
+    def check_not_degrees(self, longest_range: float) -> None:
+        """Refuse positions that fit degrees, if as metres they would all lie within one station's range."""
+        footprint = self.footprint
+        if footprint is None or footprint.crs or self.table.config.crs or self.table.sheet.crs:
+            return
+        x, y = footprint.x, footprint.y
+        box = Box.around(x, y)
+        size = math.hypot(box.width, box.height)
+        on_earth = (
+            WORLD.contains(x, y).all() or WORLD.contains(y, x).all() or WORLD.contains(x - 180, y).all()
+        )
+        has_unit = "x" in self.table and name_and_unit(self.table.heading("x"))[1] in LENGTH.units
+        if has_unit or not on_earth or not 0 < size < longest_range:
+            return
+        message = (
+            f"{self.table.where}: positions such as {x[0]:.9g}, {y[0]:.9g} look like degrees. As metres, "
+            f"they span only {format_length(size)}. Say which they are beside `file`: "
+            'crs = "EPSG:4326" (x is longitude) or crs = "metres".'
+        )
+        both = np.concatenate([x, y])
+        if (both.round(2) != both).any() and not self._region.width:
+            raise InputError(message)
+        if (both.round() != both).any() and 10 * size < longest_range:
+            self.table.notes.warn(message)
 
     def crop_and_project(self, frame: Frame | None) -> tuple[Floats, Floats]:
         """Leave out the rows beyond the region, and return the others' x and y in metres. Call it once."""

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from vnbench.hooks import hookimpl
     from vnbench.model import Goal, ProblemInstance, Provider, Sample, Scenario, Selection, Stations
     from vnbench.results.comparison import Comparison
-    from vnbench.results.record import Run, Score
+    from vnbench.results.record import CurvePoint, Run, Score, Validation
     from vnbench.slicing.compiled import kernel
     from vnbench.slicing.protocols import Cuts
     from vnbench.strategy.protocol import SelectionStrategy
@@ -29,6 +29,7 @@ if TYPE_CHECKING:
 __all__ = [
     "BudgetSpent",
     "Comparison",
+    "CurvePoint",
     "Cuts",
     "Evaluation",
     "GapEstimate",
@@ -46,6 +47,7 @@ __all__ = [
     "SelectionStrategy",
     "Stations",
     "Unsupported",
+    "Validation",
     "Walk",
     "compare",
     "evaluate",
@@ -72,7 +74,7 @@ _NAMES_BY_MODULE = {
     "vnbench.strategy.search": ("Search",),
     "vnbench.strategy.walk": ("Walk",),
     "vnbench.results.comparison": ("Comparison",),
-    "vnbench.results.record": ("Run", "Score"),
+    "vnbench.results.record": ("CurvePoint", "Run", "Score", "Validation"),
 }
 
 

@@ -1,5 +1,6 @@
 """Text helpers: wording numbers, and escaping users' names so that they stay text in each output format."""
 
+import math
 import re
 
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff]+")
@@ -54,6 +55,12 @@ def percent(share: float, places: int = 1) -> str:
     if share < 1:
         points = min(points, 100 - 10**-places)
     return f"{points:.{places}f}%"
+
+
+def floored_percent(share: float, places: int = 2) -> str:
+    """Write a share as a percentage, rounded down so that it never claims more than is so."""
+    scale = 10**places
+    return f"{math.floor(round(100 * scale * share, 6)) / scale:.10g}%"
 
 
 def printable(text: str) -> str:

@@ -54,7 +54,7 @@ def test_a_target_met_on_train_only_is_said(caplog):
     heavy = random_instance(5, stations=11, points=120).samples
     run = vnbench.solve(Scenario("small", instance, test=heavy), target=0.7)
     assert run.train.feasible and not run.test.feasible
-    assert "of the test demand" in caplog.text
+    assert "of the test demand" in caplog.text and "--confidence" in caplog.text
 
 
 def test_ctrl_c_gives_the_best_so_far():
@@ -88,8 +88,43 @@ def test_a_strategy_that_fails_keeps_its_best_answer_and_is_an_error():
         ({"budget": -1}, "0 or more"),
         ({"strategy": "ga,sdep"}, "one strategy"),
         ({"strategy": "ga", "target": 0.5}, "takes no target"),
+        ({"strategy": "ga", "curve": True}, "a curve needs"),
+        ({"confidence": 0.95}, "is for a target"),
+        ({"target": 0.9, "confidence": "100%"}, "below 1"),
+        ({"target": "100%", "confidence": 0.95}, "samples cannot test"),
+        ({"require": "s1,s99"}, "unknown station 's99'"),
+        ({"require": ["s1"], "forbid": "s1"}, "also forbidden"),
+        ({"forbid": '"s1'}, "quotes"),
+        ({"require": "s1,s2", "budget": 1}, "2 required stations"),
     ],
 )
 def test_a_request_that_cannot_be_met_is_refused(request_, complaint):
     with pytest.raises(vnbench.InputError, match=complaint):
         vnbench.solve("demo", **request_)
+
+
+def test_a_confident_plan_with_a_curve_and_constraints(tmp_path):
+    arguments = ["--target", "90%", "--confidence", "95%", "--curve", "--time-limit", 6, "--json"]
+    done = solved(*arguments, "--require", 's3, "s5"', "--require", "s8", "--forbid", "s4", "--out", tmp_path)
+    plan = json.loads(done.stdout)
+    assert done.returncode == 0
+    assert set(plan["validation"]) == {"satisfaction", "lower", "confidence", "samples"}
+    assert plan["validation"]["lower"] >= 0.9 and plan["seconds"] < 9
+    assert set(plan["curve"][0]) == {"selected", "cost", "train", "test", "bound"}
+    for point in (plan, *plan["curve"]):
+        assert {"s3", "s5", "s8"} <= set(point["selected"]) and "s4" not in point["selected"]
+    page = (tmp_path / "plan.md").read_text()
+    assert "95% confidence" in page and "(curve.png)" in page and (tmp_path / "curve.png").exists()
+    assert len((tmp_path / "curve.csv").read_text().splitlines()) == len(plan["curve"]) + 1
+    assert vnbench.Run.from_dict(plan).to_dict().items() <= plan.items()
+
+
+def test_no_confident_plan_is_said_and_leases_nothing(caplog):
+    run = vnbench.solve("demo", target=0.99, confidence=0.95, forbid=[f"s{n}" for n in range(3, 21)])
+    assert run.selected is None and run.validation is None
+    assert "no plan was found that serves 99% with 95% confidence" in caplog.text
+
+
+def test_a_curve_needs_no_goal():
+    run = vnbench.solve(Scenario("small", random_instance(1, stations=4)), curve=True)
+    assert (run.selected, run.status) == (run.curve[-1].selected, "optimal")

@@ -1,43 +1,43 @@
 """`solve`: finds the best plan within a time limit, with its proven gap."""
 
+import contextlib
 import logging
-import math
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryFile
 
-import numpy as np
-
 from vnbench.api.evaluate import load_scenario
 from vnbench.api.types import PluginFiles, ScenarioLike, StrategyLike
 from vnbench.errors import InputError
-from vnbench.execution.chain import StrategyChain
-from vnbench.execution.supervisor import Job
+from vnbench.execution.chain import Position
+from vnbench.execution.supervisor import Job, Supervisor
 from vnbench.hooks import Plugins
-from vnbench.model import Goal, Problem, Scenario
+from vnbench.model import Goal, Scenario
+from vnbench.model.constraints import check_budget, constrained
 from vnbench.model.goal import GoalKind
+from vnbench.planning.answers import Answer, Question, answer
+from vnbench.planning.solver import Solver
 from vnbench.report.terminal.progress import closing_gap
 from vnbench.results.bounds import check_bounds
 from vnbench.results.instances import instance_digest
 from vnbench.results.record import Run
 from vnbench.results.scoring import Scorer
-from vnbench.slicing.ceiling import satisfaction_ceiling
-from vnbench.slicing.evaluator import evaluator_for
 from vnbench.strategy.budget import Limits
-from vnbench.strategy.events import Candidate, Event
-from vnbench.strategy.outcome import Ending, Outcome
+from vnbench.strategy.outcome import Outcome
 from vnbench.strategy.protocol import Declarations
 from vnbench.strategy.specs import StrategySpec, parse_strategies
 from vnbench.streams import is_quiet, silenced
-from vnbench.study.arguments import as_list, parse_count, parse_goals
+from vnbench.study.arguments import as_list, parse_count, parse_goals, parse_ids
 from vnbench.study.design import DEFAULT_SECONDS
 from vnbench.study.labels import label_of, stored_options
-from vnbench.units import parse_seconds
+from vnbench.text import floored_percent
+from vnbench.units import parse_seconds, parse_share
 
 log = logging.getLogger("vnbench")
 
+_HEURISTIC = "lns"
 _HEURISTIC_THEN_EXACT = "lns,benders"
-_LARGEST_HEURISTIC_SHARE = 0.6  # of the time limit
 
 
 def solve(
@@ -46,6 +46,10 @@ def solve(
     alpha: float | str | None = None,
     target: float | str | None = None,
     budget: float | str | None = None,
+    confidence: float | str | None = None,
+    curve: bool = False,
+    require: str | Iterable[str] | None = None,
+    forbid: str | Iterable[str] | None = None,
     strategy: StrategyLike | None = None,
     time_limit: float | str | None = None,
     seed: int = 0,
@@ -63,8 +67,12 @@ def solve(
         alpha: Minimise cost − α · satisfaction.
         target: Find the cheapest plan that serves this share of the demand: `0.99` or `"99%"`.
         budget: Find the plan that serves the most for this cost.
+        confidence: Make the target hold on unseen demand, in this share of all uses: `0.95` or `"95%"`.
+        curve: Whether also to find the best plan at each cost, within the same time limit.
+        require: Stations that must be leased: a list of ids, or `"s1,s7"`, quoted as in CSV.
+        forbid: Stations that may not be leased, likewise.
         strategy: Text such as `"anneal"`, a class or a configured object. By default `lns`, and then
-            `benders` from its answer.
+            `benders` from its answer. With a `confidence`, `lns` alone makes the plan.
         time_limit: Seconds, or text such as `"5m"`. By default the scenario's, or else 60 s.
         seed: The seed of the search's random numbers.
         plugins: Python files that define strategies or models.
@@ -73,7 +81,8 @@ def solve(
 
     Returns:
         The plan, with its scores and its bound. For a target that cannot be met, it leases every station,
-        and `train.feasible` is false.
+        and `train.feasible` is false. With a `confidence` it has a `validation` and no bound; if no plan
+        passed, `selected` is None and `message` says why.
 
     Raises:
         InputError: An argument, a file or the folder cannot be used.
@@ -83,28 +92,34 @@ def solve(
         >>> plan.selected, plan.cost, plan.gap
     """
     goal = _given_goal({"alpha": alpha, "target": target, "budget": budget})
+    level = None if confidence is None else _parse_confidence(confidence, goal)
     seconds = None if time_limit is None else parse_seconds(time_limit, "time limit")
     seed = parse_count(seed, "seed", least=0)
+    required = [] if require is None else parse_ids(require, "require")
+    forbidden = [] if forbid is None else parse_ids(forbid, "forbid")
     with silenced(quiet):
-        specs = _strategies(strategy, Plugins(as_list(plugins or [])))
+        specs = _strategies(strategy, Plugins(as_list(plugins or [])), proves=curve or level is None)
         if not isinstance(scenario, Scenario):
             scenario = load_scenario(scenario, plugins=plugins)
-        goal = goal or _own_goal(scenario)
-        limits = Limits(seconds or scenario.time_limit or DEFAULT_SECONDS)
-        jobs = [_job(spec, scenario, goal, seed, limits) for spec in specs]
-        if strategy is None:
-            heuristic_limits = Limits(_heuristic_seconds(len(scenario.stations), limits.seconds))
-            jobs[0] = replace(jobs[0], limits=heuristic_limits)
+        scenario = constrained(scenario, required, forbidden)
+        goal = goal or _own_goal(scenario, optional=curve)
+        if goal is not None:
+            check_budget(scenario, goal)
+        question = Question(goal, level, curve, seconds or scenario.time_limit or DEFAULT_SECONDS, seed)
+        jobs = [_job(spec, scenario, question) for spec in specs]
         if out is not None:
             _check_writable(Path(out))
 
-        outcome = _outcome(Problem(scenario.instance, goal), jobs, limits.seconds)
-        run = _record(outcome, jobs[-1], specs, scenario)
-        _warn(run, outcome)
-        if out is not None and run.selected is not None:
-            from vnbench.report.plan import write_plan
-
-            write_plan(Path(out), scenario, run)
+        with Supervisor() as supervisor:
+            supervisor.start()
+            scorer = Scorer(scenario)
+            scorer.train.warm_up()  # before the clock starts
+            solver = Solver(supervisor, jobs, are_default=strategy is None)
+            found = answer(question, solver, scorer, _display)
+        run = _record(found, jobs[-1], specs, scorer)
+        _warn(run, found.outcome)
+        if out is not None:
+            _write(Path(out), scenario, run)
     return run
 
 
@@ -120,35 +135,51 @@ def _given_goal(given: dict[GoalKind, float | str | None]) -> Goal | None:
     return goals[0] if goals else None
 
 
-def _own_goal(scenario: Scenario) -> Goal:
-    if scenario.alpha is None:
+def _parse_confidence(confidence: float | str, goal: Goal | None) -> float:
+    level = parse_share(confidence, "confidence")
+    if not 0 < level < 1:
+        raise InputError(f"confidence is {confidence!r}. Give a share above 0 and below 1, such as 95%.")
+    if goal is None or goal.kind != "target":
+        raise InputError("a confidence is for a target. Give one too, as in --target 99% --confidence 95%.")
+    if not 0 < goal.value < 1:
+        raise InputError(
+            f"samples cannot test a {goal}. With a confidence, give one between 0 and 100%, such as 99.9%."
+        )
+    return level
+
+
+def _own_goal(scenario: Scenario, optional: bool) -> Goal | None:
+    if scenario.alpha is not None:
+        return Goal("alpha", scenario.alpha)
+    if not optional:
         raise InputError(f"scenario {scenario.name} has no alpha. Give an alpha, a target or a budget.")
-    return Goal("alpha", scenario.alpha)
+    return None
 
 
-def _strategies(strategy: StrategyLike | None, plugins: Plugins) -> list[StrategySpec]:
-    """Return the strategies to run in turn: the user's one, or else the default pair."""
+def _strategies(strategy: StrategyLike | None, plugins: Plugins, proves: bool) -> list[StrategySpec]:
+    """Return the strategies to run in turn: the user's one, or else the default ones."""
     if strategy is None:
-        return parse_strategies(_HEURISTIC_THEN_EXACT, plugins)
+        return parse_strategies(_HEURISTIC_THEN_EXACT if proves else _HEURISTIC, plugins)
     specs = parse_strategies(strategy, plugins)
     if len(specs) > 1:
         raise InputError(f"solve takes one strategy, not {len(specs)}. Use compare for several.")
     return specs
 
 
-def _record(outcome: Outcome, job: Job, specs: list[StrategySpec], scenario: Scenario) -> Run:
+def _record(found: Answer, job: Job, specs: list[StrategySpec], scorer: Scorer) -> Run:
     """Score the outcome, under the label that `compare` would store or the names of the default pair."""
+    scenario = scorer.scenario
     name = "+".join(spec.name for spec in specs)
     alone = len(specs) == 1
-    run = Scorer(scenario).record(
-        outcome,
-        job.goal,
+    run = scorer.record(
+        found.outcome,
+        found.goal,
         scenario=scenario.name,
         strategy=name,
         label=label_of(specs[0]).text if alone else name,
         options=stored_options(specs[-1].options_for(scenario.name, scenario.strategy_options)),
         seed=job.seed,
-        deterministic=alone and Declarations.of(job.strategy).deterministic,
+        deterministic=alone and found.validation is None and Declarations.of(job.strategy).deterministic,
         time_limit=job.limits.seconds,
         max_evals=job.limits.evaluations,
         instance=instance_digest(scenario),
@@ -158,19 +189,20 @@ def _record(outcome: Outcome, job: Job, specs: list[StrategySpec], scenario: Sce
         code="",
         environment="",
     )
-    return check_bounds([run])[0]
+    return replace(check_bounds([run])[0], validation=found.validation, curve=found.curve)
 
 
-def _job(spec: StrategySpec, scenario: Scenario, goal: Goal, seed: int, limits: Limits) -> Job:
+def _job(spec: StrategySpec, scenario: Scenario, question: Question) -> Job:
+    """Return the job that all of this strategy's runs are made from."""
     strategy = spec.build(spec.options_for(scenario.name, scenario.strategy_options))
-    if goal.kind not in Declarations.of(strategy).goals:
+    goal, kinds = question.goal or Goal("budget", 0), Declarations.of(strategy).goals
+    if question.curve and "budget" not in kinds:
+        raise InputError(
+            f"strategy {spec.label} takes no budget, and a curve needs that. Name another strategy, or none."
+        )
+    if goal.kind not in kinds:
         raise InputError(f"strategy {spec.label} takes no {goal.kind}. Name another strategy, or none.")
-    return Job(strategy, goal, seed, limits, file=spec.offered.file)
-
-
-def _heuristic_seconds(stations: int, time_limit: float) -> float:
-    """Return the heuristic's time. A small region is soon proved; a large one needs a good answer more."""
-    return min(_LARGEST_HEURISTIC_SHARE * time_limit, max(0.3, (stations / 60) ** 2))
+    return Job(strategy, goal, question.seed, Limits(question.seconds), file=spec.offered.file)
 
 
 def _check_writable(folder: Path) -> None:
@@ -183,24 +215,21 @@ def _check_writable(folder: Path) -> None:
         ) from None
 
 
-def _outcome(problem: Problem, jobs: list[Job], time_limit: float) -> Outcome:
-    """Run the jobs in turn, unless the goal is a target that no selection meets."""
-    evaluator = evaluator_for(problem.instance)
-    most = satisfaction_ceiling(evaluator)
-    # Leasing nothing is within any budget, so only the ceiling can rule a goal out.
-    if not problem.goal.feasible(cost=0.0, satisfaction=most):
-        everything = np.ones(len(problem.stations), bool)
-        message = (
-            f"the {problem.goal} cannot be met: all {len(everything):,} stations together serve "
-            f"{math.floor(1e6 * most) / 1e4:.10g}% of the train demand. Lower it, or offer more stations."
-        )
-        outcome = Outcome(time_limit)
-        outcome.handle_event(Event("end", 0.0, 1, Ending("finished", Candidate.of(everything), message)))
-        return outcome
+def _display(goal: Goal, seconds: float) -> contextlib.AbstractContextManager[Callable[[Position], None]]:
     if is_quiet():
-        return StrategyChain(problem, evaluator, lambda position: None).run(jobs, time_limit)
-    with closing_gap(problem.goal, time_limit) as watcher:
-        return StrategyChain(problem, evaluator, watcher).run(jobs, time_limit)
+        return contextlib.nullcontext(lambda position: None)
+    return closing_gap(goal, seconds)
+
+
+def _write(folder: Path, scenario: Scenario, run: Run) -> None:
+    """Write the plan with its curve, or the curve alone if there is no plan."""
+    from vnbench.report.cost_curve import write_curve  # these are slow to import
+    from vnbench.report.plan import write_plan
+
+    if run.selected is None:
+        write_curve(folder, run)
+    else:
+        write_plan(folder, scenario, run)
 
 
 def _warn(run: Run, outcome: Outcome) -> None:
@@ -211,12 +240,12 @@ def _warn(run: Run, outcome: Outcome) -> None:
         log.warning("%s", run.message)
     elif run.train is None:
         log.warning("no answer was found in time. Give a longer time limit.")
-    elif not run.train.feasible:
+    elif not run.train.feasible and not run.validation:
         log.warning("no plan that meets the %s was found in time. Give a longer time limit.", run.goal)
-    if run.train and run.train.feasible and run.test and not run.test.feasible:
+    if run.train and run.train.feasible and run.test and not run.test.feasible and not run.validation:
         log.warning(
-            "the plan meets its %s on the train samples, but serves %.2f%% of the test demand. "
-            "Use more train samples, or a higher target.",
+            "the plan meets its %s on the train samples, but serves %s of the test demand. "
+            "For a target that holds on unseen demand, add --confidence 95%%.",
             run.goal,
-            math.floor(1e4 * run.test.satisfaction) / 100,
+            floored_percent(run.test.satisfaction),
         )

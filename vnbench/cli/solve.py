@@ -18,6 +18,16 @@ def solve(
     ] = None,
     target: Annotated[str | None, option("SHARE", "The cheapest plan that serves this: 99%.")] = None,
     budget: Annotated[str | None, option("COST", "The plan that serves the most for this.")] = None,
+    confidence: Annotated[
+        str | None, option("SHARE", "Make the target hold on unseen demand, with this confidence: 95%.")
+    ] = None,
+    curve: Annotated[bool, typer.Option("--curve", help="Also find the best plan at each cost.")] = False,
+    require: Annotated[
+        list[str] | None, option("IDS", "Stations that must be leased: s1,s7. May be repeated.")
+    ] = None,
+    forbid: Annotated[
+        list[str] | None, option("IDS", "Stations that may not be leased. May be repeated.")
+    ] = None,
     strategy: Annotated[str | None, option("NAME", "Default: lns, then benders from its answer.")] = None,
     time_limit: Annotated[
         str | None, option("TIME", "90, 90s or 5m. Default: the scenario's, or else 60s.")
@@ -29,13 +39,18 @@ def solve(
 ) -> None:
     """Find the best plan within a time limit, with its proven gap."""
     from vnbench.report.terminal.console import plain_console
-    from vnbench.report.terminal.scores import print_plan
+    from vnbench.report.terminal.scores import print_curve, print_plan
+    from vnbench.study.arguments import parse_ids
 
     run = vnbench.solve(
         scenario,
         alpha=alpha,
         target=target,
         budget=budget,
+        confidence=confidence,
+        curve=curve,
+        require=[name for text in require or [] for name in parse_ids(text, "--require")],
+        forbid=[name for text in forbid or [] for name in parse_ids(text, "--forbid")],
         strategy=strategy,
         time_limit=time_limit,
         seed=seed,
@@ -43,10 +58,15 @@ def solve(
         out=out,
     )
     if as_json:
-        print(json.dumps({"format": 1, **run.to_dict(), "gap": run.gap}))
+        record = {"format": 1, **run.to_dict(), "gap": run.gap}
+        if confidence is not None:
+            record.setdefault("validation", None)
+        print(json.dumps(record))
     else:
-        print_plan(run, plain_console())
+        console = plain_console()
+        print_plan(run, console)
+        print_curve(run, console)
     if out and run.selected is not None:
         logging.getLogger("vnbench").info("Plan: %s", out / "plan.md")
-    met_goal = run.train is not None and run.train.feasible
+    met_goal = run.validation is not None or (run.train is not None and run.train.feasible)
     raise typer.Exit(0 if met_goal and not run.failed else 1)

@@ -39,18 +39,17 @@ class StrategyChain:
         self._evaluations = 0
         self._cpu_seconds = 0.0
 
-    def run(self, jobs: Sequence[Job], time_limit: float) -> Outcome:
+    def run(self, supervisor: Supervisor, jobs: Sequence[Job], time_limit: float) -> Outcome:
         """Run the jobs, each within its own limit too. Ctrl-C ends the chain with the best so far."""
         outcome, ending = self._outcome, Ending("budget")
         try:
-            with Supervisor() as supervisor:
-                for job in jobs:
-                    seconds_left = time_limit - outcome.seconds
-                    if seconds_left <= 0:
-                        break
-                    latest = self._run_job(supervisor, job, min(seconds_left, job.limits.seconds))
-                    if ending.status != "error":  # the first error is the one to report
-                        ending = latest
+            for job in jobs:
+                seconds_left = time_limit - outcome.seconds
+                if seconds_left <= 0:
+                    break
+                latest = self._run_job(supervisor, job, min(seconds_left, job.limits.seconds))
+                if ending.status != "error":  # the first error is the one to report
+                    ending = latest
         except KeyboardInterrupt:
             ending = Ending("budget", message="interrupted: this is the best so far")
             outcome.notes["interrupted"] = True
@@ -60,7 +59,7 @@ class StrategyChain:
 
     def _run_job(self, supervisor: Supervisor, job: Job, seconds: float) -> Ending:
         best = self._outcome.answer
-        start = best.selection(len(self._problem.stations)) if best else None
+        start = best.selection(len(self._problem.stations)) if best else job.start
         job = replace(job, limits=Limits(seconds), start=start)
         ending = supervisor.run(job, self._problem.instance, self._handle_event).ending
         assert ending is not None

@@ -74,15 +74,16 @@ def _offering_only(scenario: Scenario, kept: NDArray[np.intp]) -> Scenario:
     interference = instance.interference
     if interference is not None:
         interference = replace(interference, channel=interference.channel[kept])
-    samples = tuple(_with_columns(sample, kept) for sample in instance.samples)
+    samples = tuple(with_columns(sample, kept) for sample in instance.samples)
     return replace(
         scenario,
         instance=replace(instance, stations=stations, samples=samples, interference=interference),
-        test=tuple(_with_columns(sample, kept) for sample in scenario.test),
+        test=tuple(with_columns(sample, kept) for sample in scenario.test),
         station_rows=[scenario.station_rows[station] for station in kept] if scenario.station_rows else (),
     )
 
 
-def _with_columns(sample: Sample, kept: NDArray[np.intp]) -> Sample:
+def with_columns(sample: Sample, kept: NDArray[np.intp]) -> Sample:
+    """Return the sample with its links to the stations at these indices only."""
     snr = None if sample.snr is None else sample.snr[:, kept]
     return replace(sample, links=sample.links[:, kept], snr=snr)

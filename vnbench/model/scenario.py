@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from vnbench.model.instance import Instance, Sample, Stations
+from vnbench.model.sampler import Sampler
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +33,8 @@ class Scenario:
     crs: str | None = None
     station_rows: Sequence[Mapping[str, str]] = ()
     notes: tuple[str, ...] = ()
+    # Draws the samples that `solve` checks a confident plan on. None if the points come from files.
+    _sampler: Sampler | None = field(default=None, repr=False)
 
     @property
     def stations(self) -> Stations:

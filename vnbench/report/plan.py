@@ -7,8 +7,10 @@ from vnbench.analysis.leased import StationFigures, selection_of, station_figure
 from vnbench.errors import InputError
 from vnbench.model import Scenario
 from vnbench.model.goal import ROUNDING
+from vnbench.report.cost_curve import write_curve
 from vnbench.report.figures.maps import save_map
 from vnbench.report.plan_files import with_own_columns, write_csv, write_geojson
+from vnbench.report.validation import validation_paragraph
 from vnbench.results.record import Run, Score
 from vnbench.text import markdown
 from vnbench.units import format_rate
@@ -40,6 +42,7 @@ def write_plan(folder: Path, scenario: Scenario, run: Run) -> None:
         if mapped:
             blocks.append("![The leased stations, and how they serve one sample](plan.png)")
         blocks += _stations(figures, geojson=bool(scenario.crs))
+        blocks += write_curve(folder, run)
         (folder / "plan.md").write_text("\n\n".join(blocks) + "\n", encoding="utf-8")
     except OSError as error:
         raise InputError(
@@ -60,6 +63,8 @@ def _headline(scenario: Scenario, run: Run, train: Score) -> str:
 def _verdicts(run: Run, train: Score) -> list[str]:
     """Say whether the plan meets its goal, and what is proved of it."""
     goal, test = run.goal, run.test
+    if run.validation:
+        return [validation_paragraph(run.validation, goal)]
     if not train.feasible:
         return [f"**This plan misses its {goal}**, even on the train samples."]
     if run.bound is None:
@@ -72,7 +77,8 @@ def _verdicts(run: Run, train: Score) -> list[str]:
     if test and not goal.feasible(run.cost or 0.0, test.satisfaction):
         verdicts.append(
             f"**The {goal} is met on the train samples, but not on the test samples**, where the plan serves "
-            f"{_percent(test.satisfaction, goal.value)}. Raise the target, or use more train samples."
+            f"{_percent(test.satisfaction, goal.value)}. "
+            "For a target that holds on unseen demand, add `--confidence 95%`."
         )
     return verdicts
 

@@ -1,12 +1,13 @@
 """The record of one run: a line of `runs.jsonl`, and an entry of `compare --json`."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, fields
+from dataclasses import asdict, dataclass, field, fields
 from typing import Any, Literal, TypedDict
 
 from vnbench.model import Goal
 from vnbench.results.display import Summary, fine_percent, lease, plain
 from vnbench.strategy.outcome import Ended
+from vnbench.text import floored_percent
 
 Status = Literal["optimal", "finished", "budget", "killed", "error", "unsupported"]
 FAILURES = ("killed", "error")
@@ -31,6 +32,42 @@ class Score:
     loss: float | None
     feasible: bool
     standard_error: float | None
+
+
+@dataclass(frozen=True, slots=True)
+class Validation:
+    """A plan's figures on validation samples, which played no part in making it.
+
+    Attributes:
+        satisfaction: The weighted demand served ÷ offered on those samples, from 0 to 1.
+        lower: The one-sided lower confidence limit of the plan's expected satisfaction.
+        confidence: The level of that limit, such as 0.95.
+        samples: The number of validation samples.
+    """
+
+    satisfaction: float
+    lower: float
+    confidence: float
+    samples: int
+
+
+@dataclass(frozen=True, slots=True)
+class CurvePoint:
+    """One plan on the curve of satisfaction against cost, scored with its own cost as the budget.
+
+    Attributes:
+        selected: The ids of the stations to lease.
+        cost: The cost of those stations.
+        train: The plan's figures on the train samples. Its objective is minus its satisfaction.
+        test: Its figures on the test samples, or None if there are none.
+        bound: A lower bound on the train objective: no plan of this cost or less serves more than `-bound`.
+    """
+
+    selected: list[str]
+    cost: float
+    train: Score
+    test: Score | None
+    bound: float
 
 
 class FrontPoint(TypedDict):
@@ -82,6 +119,8 @@ class Run:
         environment: Names the versions and the processor, which `study.json` lists.
         scored_by: vnbench's version with a digest of its scoring code. Empty in records of version 0.1.0,
             whose `best_seen` is the strategy's unchecked claim.
+        validation: From `solve` with a `confidence`, the check that the plan passed. Otherwise None.
+        curve: From `solve` with `curve`, the best plans found at each cost, by rising cost. Otherwise None.
     """
 
     # The names are stored, and their order is that of a record's keys. A new field needs a default.
@@ -123,6 +162,10 @@ class Run:
     environment: str
     scored_by: str = ""
 
+    # Only `solve` sets these, and a record without them has no such keys.
+    validation: Validation | None = None
+    curve: list[CurvePoint] | None = None
+
     @property
     def failed(self) -> bool:
         """Whether the run ended as `error` or `killed`."""
@@ -145,6 +188,11 @@ class Run:
         for key in ("train", "test", "goal"):
             if record[key] is not None:
                 record[key] = _as_dict(record[key])
+        del record["validation"], record["curve"]
+        if self.validation:
+            record["validation"] = asdict(self.validation)
+        if self.curve is not None:
+            record["curve"] = [asdict(point) for point in self.curve]
         return record
 
     @classmethod
@@ -161,11 +209,13 @@ class Run:
             KeyError: The record lacks its goal or its scores.
             TypeError: It lacks another field, or one has the wrong form.
         """
-        values = _known_fields(cls, record)
+        values = _with_scores(_known_fields(cls, record))
         values["goal"] = Goal(**values["goal"])
-        for key in ("train", "test"):
-            if values[key]:
-                values[key] = Score(**_known_fields(Score, values[key]))
+        if values.get("validation"):
+            values["validation"] = Validation(**_known_fields(Validation, values["validation"]))
+        if values.get("curve"):
+            points = [_with_scores(_known_fields(CurvePoint, point)) for point in values["curve"]]
+            values["curve"] = [CurvePoint(**point) for point in points]
         return cls(**values)
 
     def __repr__(self) -> str:
@@ -188,6 +238,8 @@ class Run:
         remarks = []
         if self.train is None:
             remarks.append("no answer")
+        elif self.validation:
+            remarks.append(validation_in_words(self.validation))
         elif not self.train.feasible:
             remarks.append("misses the goal")
         elif self.gap is not None and self.status != "optimal":
@@ -205,6 +257,12 @@ def satisfaction_in_words(train: Score, test: Score | None) -> str:
     return words
 
 
+def validation_in_words(validation: Validation) -> str:
+    """Return a phrase such as "at least 99.12% of unseen demand with 95% confidence"."""
+    level = f"{100 * validation.confidence:.10g}%"
+    return f"at least {floored_percent(validation.lower, 3)} of unseen demand with {level} confidence"
+
+
 def score_rows(train: Score, test: Score | None, *, with_loss: bool) -> list[list[str]]:
     """Return a selection's figures as the rows of a `Summary`, with a column for each set of samples."""
     scores = {"train": train, "test": test} if test else {"train": train}
@@ -219,7 +277,17 @@ def score_rows(train: Score, test: Score | None, *, with_loss: bool) -> list[lis
     return rows
 
 
-def _known_fields(cls: type[Run | Score], record: Mapping[str, object]) -> dict[str, Any]:
+def _with_scores(values: dict[str, Any]) -> dict[str, Any]:
+    """Turn the entries "train" and "test" into scores."""
+    for key in ("train", "test"):
+        if values[key]:
+            values[key] = Score(**_known_fields(Score, values[key]))
+    return values
+
+
+def _known_fields(
+    cls: type[Run | Score | Validation | CurvePoint], record: Mapping[str, object]
+) -> dict[str, Any]:
     names = cls.__dataclass_fields__.keys()
     if record.keys() <= names:  # the usual case, and much the faster
         return dict(record)

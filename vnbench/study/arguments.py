@@ -3,6 +3,7 @@
 Each `parse_` function takes a value and `where`, the words that open its error message.
 """
 
+import csv
 import numbers
 from collections.abc import Iterable, Mapping
 from typing import Any
@@ -37,6 +38,19 @@ def as_list(value: object) -> list[Any]:
 def split_list(given: object) -> list[Any]:
     """Return the values of text such as "10,20", or else `as_list(given)`."""
     return given.split(",") if isinstance(given, str) else as_list(given)
+
+
+def parse_ids(given: object, where: str) -> list[str]:
+    """Parse text such as 's1,"Mill Lane, north"', quoted as in CSV. The ids in a list stay as they are."""
+    if not isinstance(given, str):
+        return [str(name) for name in as_list(given)]
+    try:
+        rows = list(csv.reader(given.strip().splitlines(keepends=True), skipinitialspace=True, strict=True))
+    except csv.Error:
+        raise InputError(
+            f'{where}: the quotes in {given!r} do not pair up. Quote ids as in CSV: s1,"Mill Lane, north".'
+        ) from None
+    return [name.strip() for row in rows for name in row if name.strip()]
 
 
 def parse_goals(kind: GoalKind, given: object, where: str) -> list[Goal]:

@@ -3,8 +3,8 @@
 from rich.console import Console
 
 from vnbench.report.terminal.console import duration, new_table, plain
-from vnbench.results.record import Run, Score
-from vnbench.text import percent
+from vnbench.results.record import Run, Score, validation_in_words
+from vnbench.text import counted, percent
 
 
 def print_scores(scores: dict[str, Score], priced: bool, console: Console) -> None:
@@ -35,8 +35,21 @@ def print_plan(run: Run, console: Console) -> None:
         scores["test"] = run.test
     print_scores(scores, run.alpha is not None, console)
     console.print(plain(f"{_verdict(run, run.train)} ({run.label}, {duration(run.seconds)})."))
-    if run.train.feasible:
+    if run.train.feasible or run.validation:
         console.print(plain(f"Lease: {', '.join(run.selected) or 'nothing'}"))
+
+
+def print_curve(run: Run, console: Console) -> None:
+    """Print the run's curve of satisfaction against cost, if it has one."""
+    if not run.curve:
+        return
+    from vnbench.report.cost_curve import curve_caption, curve_table  # slow to import
+
+    console.print()
+    console.print(plain("What more money would buy", "bold"))
+    for line in curve_table(run.curve).plain():
+        console.print(plain(line), soft_wrap=True)
+    console.print(plain(curve_caption(run.curve)))
 
 
 def _standard_error(score: Score) -> str:
@@ -44,6 +57,10 @@ def _standard_error(score: Score) -> str:
 
 
 def _verdict(run: Run, train: Score) -> str:
+    if run.validation:
+        served, samples = percent(run.validation.satisfaction, 2), run.validation.samples
+        promise = validation_in_words(run.validation)
+        return f"It serves {promise}, and served {served} of {counted(samples, 'validation sample')}"
     if not train.feasible:
         return "This misses the goal"
     if run.status == "optimal":

@@ -15,6 +15,7 @@ from vnbench.scenario.building.fields import model_field
 from vnbench.scenario.building.inputs import BuildInputs
 from vnbench.scenario.building.link_table import index_stations, read_links
 from vnbench.scenario.building.points import PointSet, draw_points, join_points, read_points
+from vnbench.scenario.building.sampler import FieldSampler, drawn_split
 from vnbench.scenario.building.sources import Sources
 from vnbench.scenario.building.stations import StationSet, generate_stations, join_stations, read_stations
 from vnbench.scenario.geometry.frame import Frame, check_distortion
@@ -78,6 +79,7 @@ class _Builder:
             crs=self.sources.frame.crs if self.sources.frame else None,
             station_rows=station_rows,
             notes=tuple(self.notes.sentences),
+            _sampler=self._sampler(),
         )
 
     @property
@@ -201,6 +203,12 @@ class _Builder:
             [name for group in groups for name in group.channels], config.channels
         )
         return Interference(config.activity, signals.number_channels(names, self.stations), full_rates.pop())
+
+    def _sampler(self) -> FieldSampler | None:
+        split = drawn_split(self.config)
+        if split is None:
+            return None
+        return FieldSampler.of(self.inputs, split, self.stations, self.grid, self.fields, self.totals)
 
     def _samples(self, split: str) -> tuple[Sample, ...]:
         where = f"{self.where}: {split}"

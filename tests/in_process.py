@@ -1,0 +1,31 @@
+"""A solver whose runs are made in this process, which saves starting a worker."""
+
+from vnbench.execution.supervisor import Job
+from vnbench.hooks import Plugins
+from vnbench.model import Goal, Problem
+from vnbench.planning.solver import Solver
+from vnbench.slicing.evaluator import evaluator_for
+from vnbench.strategy.attempt import attempt
+from vnbench.strategy.budget import Limits
+from vnbench.strategy.outcome import Outcome
+
+BUNDLED = Plugins().strategies
+
+
+class InProcess:
+    def run(self, job, instance, listener):
+        outcome = Outcome(job.limits.seconds)
+
+        def hear(event):
+            outcome.handle_event(event)
+            listener(event)
+
+        problem = Problem(instance, job.goal)
+        attempt(job.strategy, problem, evaluator_for(instance), job.seed, job.limits, hear, start=job.start)
+        return outcome
+
+
+def solver_of(strategy):
+    if isinstance(strategy, str):
+        strategy = BUNDLED[strategy].cls()
+    return Solver(InProcess(), [Job(strategy, Goal("alpha", 0), 0, Limits(60))], are_default=False)

@@ -1,6 +1,8 @@
-"""Where a plugin's prints go, and what `quiet=True` silences."""
+"""Where a plugin's prints go, what `quiet=True` silences, and what a terminal without UTF-8 shows."""
 
+import codecs
 import contextlib
+import io
 import logging
 import os
 import sys
@@ -9,6 +11,11 @@ from pathlib import Path
 
 # Tells a worker process to discard its standard output.
 QUIET_VARIABLE = "VNBENCH_QUIET"
+
+_SPELLINGS = {
+    **{"α": "alpha", "β": "beta", "σ": "sigma", "×": "x", "÷": "/", "·": "*", "±": "+-", "²": "2"},
+    **{"−": "-", "–": "-", "…": "...", "≤": "<=", "≥": ">=", "→": "->", "°": "deg", "€": "EUR"},
+}
 
 log = logging.getLogger("vnbench")
 
@@ -19,6 +26,23 @@ _quiet_calls: list[logging.Filter] = []
 class _WarningsOnly(logging.Filter):
     def filter(self, record: logging.LogRecord) -> bool:
         return record.levelno >= logging.WARNING
+
+
+def tolerate_any_encoding() -> None:
+    """Make the standard streams spell out the characters that their encoding lacks, and not raise."""
+    codecs.register_error("vnbench", _spell_out)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="vnbench")
+
+
+def _spell_out(error: UnicodeError) -> tuple[str, int]:
+    """Replace one character: a symbol by its usual spelling, and any other by its escape."""
+    if not isinstance(error, UnicodeEncodeError):
+        raise error
+    character = error.object[error.start]
+    escape = character.encode("ascii", "backslashreplace").decode()
+    return _SPELLINGS.get(character, escape), error.start + 1
 
 
 def is_quiet() -> bool:
@@ -47,7 +71,7 @@ def silenced(quiet: bool) -> Iterator[None]:
 def diverted_prints() -> Iterator[None]:
     """Keep a plugin's prints off the results: send them to standard error, or nowhere in a quiet call."""
     if is_quiet():
-        with Path(os.devnull).open("w") as nowhere, contextlib.redirect_stdout(nowhere):
+        with Path(os.devnull).open("w", encoding="utf-8") as nowhere, contextlib.redirect_stdout(nowhere):
             yield
     else:
         with contextlib.redirect_stdout(sys.stderr):

@@ -9,6 +9,7 @@ import vnbench
 from vnbench.cli import compare, evaluate, plugin, report, saa, scenarios, solve, strategies
 from vnbench.cli.output import show_log
 from vnbench.errors import InputError
+from vnbench.streams import tolerate_any_encoding
 
 app = typer.Typer(
     add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None
@@ -40,6 +41,7 @@ def _options(
 
 def main() -> None:
     """Run the command line. Bad input ends it with one line and status 2."""
+    tolerate_any_encoding()
     show_log()
     try:
         app(prog_name="vnbench")

@@ -15,7 +15,7 @@ import tempfile
 from pathlib import Path
 
 from vnbench.execution.processes import adopt_orphans, end_descendants, fork
-from vnbench.streams import QUIET_VARIABLE
+from vnbench.streams import QUIET_VARIABLE, tolerate_any_encoding
 
 
 def main() -> None:
@@ -39,6 +39,7 @@ def main() -> None:
 
 
 def _become_worker(pipes: list[int], scratch: Path | None) -> None:
+    tolerate_any_encoding()
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     # Solvers print from C, and standard output is for results alone.
     os.dup2(os.open(os.devnull, os.O_WRONLY) if os.environ.get(QUIET_VARIABLE) else 2, 1)

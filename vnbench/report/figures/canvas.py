@@ -1,24 +1,27 @@
 """The look that all figures share, and saving them as small PNG files without a display."""
 
-import math
+import io
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
 import matplotlib.style
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
+from matplotlib.transforms import Bbox
 from PIL import Image
 
 from vnbench.text import shortened
 
 LABEL_WIDTH = 36  # characters
 MOST_STRATEGIES = 30  # in one figure
+_MOST_COLUMNS = 7  # of a legend
 # Okabe and Ito's colours, then some of Paul Tol's. No fourteen colours are distinct to every eye, so
 # markers and dashes differ as well.
 _COLOURS = (
@@ -76,25 +79,37 @@ def canvas(path: Path, width: float, height: float) -> Iterator[Figure]:
     with matplotlib.style.context(["default", _STYLE]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
         figure = Figure(figsize=(width, height), dpi=100, layout="constrained")
-        surface = FigureCanvasAgg(figure)
+        FigureCanvasAgg(figure)
         yield figure
-        surface.draw()
-        image = Image.fromarray(np.asarray(surface.buffer_rgba())).convert("RGB")
+        image = _whole_image(figure)
     _with_palette(image).save(path, format="PNG")
 
 
 def legend(figure: Figure, axes: Axes, *, below: bool = False) -> None:
-    """Add a legend of the labelled lines in `axes`: on the right, or below if they are many."""
+    """Add a legend of the labelled lines in `axes`: on the right, or below if it would not fit there."""
     # Labels are passed outright, since matplotlib would drop a name that starts with an underscore.
     lines = [line for line in axes.lines if not str(line.get_label()).startswith("_child")]
     labels = [shortened(str(line.get_label()), LABEL_WIDTH) for line in lines]
-    if below or len(lines) > 16:
-        column_width = 8 + max(map(len, labels), default=0)  # in characters, of about 140
-        columns = max(1, min(len(lines), 140 // column_width))
-        figure.set_figheight(figure.get_figheight() + 0.19 * math.ceil(len(lines) / columns))
-        figure.legend(lines, labels, loc="outside lower center", ncols=columns)
-    else:
-        figure.legend(lines, labels, loc="outside right center")
+    if not below:
+        beside = figure.legend(lines, labels, loc="outside right center")
+        box = beside.get_window_extent()
+        if box.width < 0.35 * figure.bbox.width and box.height < 0.95 * figure.bbox.height:
+            return
+        beside.remove()
+    legend_below(figure, lines, labels)
+
+
+def legend_below(figure: Figure, handles: Sequence[Artist], labels: Sequence[str]) -> None:
+    """Add a legend in as many columns as fit, and make the figure taller by its height."""
+    columns = max(1, min(len(handles), _MOST_COLUMNS))
+    while True:
+        added = figure.legend(handles, labels, loc="outside lower center", ncols=columns)
+        box = added.get_window_extent()
+        if columns == 1 or box.width < 0.97 * figure.bbox.width:
+            break
+        added.remove()
+        columns -= 1
+    figure.set_figheight(figure.get_figheight() + box.height / figure.dpi)
 
 
 def log_scale(axes: Axes, side: Literal["x", "y"]) -> None:
@@ -123,6 +138,19 @@ def _tick(tick: float, _: int) -> str:
         if tick >= size:
             return f"{tick / size:g}{suffix}"
     return f"{tick:g}"
+
+
+def _whole_image(figure: Figure) -> Image.Image:
+    """Draw a figure, on a larger image if a long name runs over its edge."""
+    surface = FigureCanvasAgg(figure)
+    surface.draw()
+    page, drawn = figure.bbox_inches, figure.get_tightbbox()
+    if page.contains(*drawn.min) and page.contains(*drawn.max):
+        return Image.fromarray(np.asarray(surface.buffer_rgba())).convert("RGB")
+    figure.set_layout_engine("none")
+    file = io.BytesIO()
+    figure.savefig(file, format="png", bbox_inches=Bbox.union([page, drawn.padded(0.05)]))
+    return Image.open(file).convert("RGB")
 
 
 def _with_palette(image: Image.Image) -> Image.Image:

@@ -10,6 +10,7 @@ from vnbench.report.data import ReportData
 from vnbench.report.draft import ReportFiles, Section
 from vnbench.report.figures.curves import save_convergence, save_profile
 from vnbench.report.figures.maps import save_map
+from vnbench.report.figures.plan_maps import save_signal_map
 from vnbench.report.figures.plots import save_frontier, save_values
 from vnbench.report.sections import contest_overview, sentences
 from vnbench.report.sections.contest_tables import shares_table, standings_table
@@ -128,7 +129,10 @@ def _map(data: ReportData, contest: Contest, files: ReportFiles, mapped: set[str
     selection = selection_of(scenario.stations, run.selected)
     title = f"{run.label} on {data.title(contest)}"
     draw = partial(save_map, scenario=scenario, selection=selection, title=title)
-    return files.figure("map", f"The leader's best answer on train (seed {run.seed}).", draw)
+    pictures = [files.figure("map", f"The leader's best answer on train (seed {run.seed}).", draw)]
+    draw = partial(save_signal_map, scenario=scenario, selection=selection)
+    pictures.append(files.figure("signal", "The signal that this answer gives.", draw))
+    return "\n\n".join(filter(None, pictures))
 
 
 def _profile(data: ReportData, files: ReportFiles) -> list[str]:

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from vnbench.api.solve import solve
     from vnbench.errors import BudgetSpent, InputError, Unsupported
     from vnbench.hooks import hookimpl
+    from vnbench.link_math import LinkMath
     from vnbench.model import Goal, ProblemInstance, Provider, Sample, Scenario, Selection, Stations
     from vnbench.results.comparison import Comparison
     from vnbench.results.record import CurvePoint, Run, Score, Validation
@@ -35,6 +36,7 @@ __all__ = [
     "GapEstimate",
     "Goal",
     "InputError",
+    "LinkMath",
     "ProblemInstance",
     "Provider",
     "Run",
@@ -67,6 +69,7 @@ _NAMES_BY_MODULE = {
     "vnbench.api.solve": ("solve",),
     "vnbench.errors": ("BudgetSpent", "InputError", "Unsupported"),
     "vnbench.hooks": ("hookimpl",),
+    "vnbench.link_math": ("LinkMath",),
     "vnbench.model": ("Goal", "ProblemInstance", "Provider", "Sample", "Scenario", "Selection", "Stations"),
     "vnbench.slicing.compiled": ("kernel",),
     "vnbench.slicing.protocols": ("Cuts",),

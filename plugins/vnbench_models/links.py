@@ -11,7 +11,7 @@ import numpy as np
 from annotated_types import Ge, Gt, Le
 from numpy.typing import NDArray
 
-from vnbench.portable_math import from_db, log10
+from vnbench import LinkMath
 
 Floats = NDArray[np.float64]
 
@@ -57,12 +57,12 @@ class PathLoss:
 
     def snr_db(self, distance: Floats, range: Floats) -> Floats:
         share = np.maximum(_share_of_range(distance, range), _NEAREST)
-        snr_db = self.edge_snr_db - 10 * self.exponent * log10(share)
+        snr_db = self.edge_snr_db - 10 * self.exponent * LinkMath.log10(share)
         return np.where((range > 0) | (distance == 0), snr_db, -np.inf)
 
     @property
     def full_rate_snr(self) -> float:
-        return float(from_db(self.max_snr_db))
+        return float(LinkMath.from_db(self.max_snr_db))
 
 
 def _share_of_range(distance: Floats, range: Floats) -> Floats:

@@ -11,9 +11,10 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from vnbench.portable_math import exp10, log10
+from vnbench import LinkMath
 
 Floats = NDArray[np.float64]
+exp10, log10 = LinkMath.exp10, LinkMath.log10
 
 _LIGHT_SPEED = 0.3  # metres in a nanosecond, as the TR rounds it
 _CLUTTER_HEIGHT = 1.0  # an urban breakpoint counts both heights from here

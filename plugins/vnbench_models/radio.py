@@ -8,8 +8,7 @@ import numpy as np
 from annotated_types import Ge, Le
 from pydantic import BeforeValidator
 
-from vnbench import link_rate, units
-from vnbench.portable_math import from_db, log10
+from vnbench import LinkMath
 from vnbench_models.propagation import ENVIRONMENTS, Floats, Paths
 
 _GHZ = 1e9
@@ -18,9 +17,9 @@ _BEAMWIDTH = 65  # degrees between the half-power directions, as in TR 38.901, t
 _FRONT_TO_BACK = 30  # dB
 
 
-def _with_unit(dimension: units.Dimension) -> BeforeValidator:
-    """Let an option be written with a unit. An error then reads "option 'power' is '4 V'. It is ..."."""
-    return BeforeValidator(lambda value: dimension.parse(value, "It"))
+def _with_unit(unit: Literal["m", "dB"]) -> BeforeValidator:
+    """Let an option be written with a unit."""
+    return BeforeValidator(lambda value: LinkMath.parse(value, unit))
 
 
 @dataclass(frozen=True)
@@ -30,12 +29,12 @@ class Radio:
     name = "radio"
     replaceable = True
     station_columns = ("frequency", "bandwidth", "power", "gain", "height", "azimuth")
-    full_rate_snr = link_rate.FULL_RATE_SNR
+    full_rate_snr = LinkMath.FULL_RATE_SNR
 
     environment: Annotated[Literal["uma", "umi", "rma", "hata"], "the path-loss formula"] = "uma"
     sight: Annotated[Literal["nlos", "los"], "whether users have a line of sight"] = "nlos"
-    user_height: Annotated[float, Le(1e8), _with_unit(units.LENGTH), "above the ground"] = 1.5
-    noise_figure: Annotated[float, Ge(0), Le(100), _with_unit(units.DECIBELS), "of the user's receiver"] = 9.0
+    user_height: Annotated[float, Le(1e8), _with_unit("m"), "above the ground"] = 1.5
+    noise_figure: Annotated[float, Ge(0), Le(100), _with_unit("dB"), "of the user's receiver"] = 9.0
     # For the stations that have no value of their own.
     frequency: Annotated[float, "of the carrier"] = 2e9
     bandwidth: Annotated[float, "of the channel"] = 10e6
@@ -76,7 +75,7 @@ class Radio:
                     f"`{key}` is outside what '{self.environment}' is valid for ({valid} {unit}) at "
                     f"{outside:,} of {len(values):,} stations. It is used as given."
                 )
-        return {"height": height, "capacity": link_rate.PEAK_EFFICIENCY * stations["bandwidth"]}
+        return {"height": height, "capacity": LinkMath.PEAK_EFFICIENCY * stations["bandwidth"]}
 
     def snr_db(self, distance: Floats, range: Floats, **link: Floats) -> Floats:
         environment = ENVIRONMENTS[self.environment]
@@ -84,11 +83,11 @@ class Radio:
         paths = Paths(distance, link["frequency"] / _GHZ, link["height"], self.user_height)
         loss = environment.loss(paths, line_of_sight=self.sight == "los")
         antenna = link["gain"] - _sector_attenuation(link["bearing"], link["azimuth"])
-        noise = _THERMAL_NOISE + 10 * log10(link["bandwidth"]) + self.noise_figure
+        noise = _THERMAL_NOISE + 10 * LinkMath.log10(link["bandwidth"]) + self.noise_figure
         return link["power"] + antenna - loss - noise
 
     def quality(self, distance: Floats, range: Floats, **link: Floats) -> Floats:
-        return link_rate.quality_of(from_db(self.snr_db(distance, range, **link)))
+        return LinkMath.quality(self.snr_db(distance, range, **link))
 
     @property
     def _height_remedy(self) -> str:

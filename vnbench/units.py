@@ -113,7 +113,9 @@ TIME = Dimension(
 SHARE = Dimension("share", "0.99 or 99%", {"%": "0.01"})
 NUMBER = Dimension("number", "1 or 0.25", {})
 COST = Dimension("cost", "1 or 0.25", {})
-ANGLE = Dimension("angle", "48.8584 or -2.2945", {"°": "1"})
+ANGLE = Dimension(
+    "angle", "48.8584 or -2.2945", _spellings({"°": "1", "rad radians": "57.29577951308232087680"})
+)
 AZIMUTH = Dimension("azimuth", "120 or 120°", _spellings({"° deg degree degrees": "1"}), signed=True)
 FREQUENCY = Dimension(
     "frequency", '"3.5 GHz" or "20 MHz"', {"hz": "1", "khz": "1e3", "mhz": "1e6", "ghz": "1e9"}

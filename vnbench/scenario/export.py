@@ -60,13 +60,14 @@ def _write_data(folder: Path, scenario: Scenario, link_model: Mapping[str, Any])
     providers = [
         _write_provider(folder, scenario, index, ids, file_keys) for index in range(len(instance.providers))
     ]
+    constraint_keys = {"columns": {"required": "required"}} if stations.required.any() else {}
     document = {
         "format": FORMAT,
         "name": scenario.name,
         "alpha": scenario.alpha,
         "time_limit": scenario.time_limit,
         "region": _region_keys(scenario, x, y),
-        "stations": [{"file": "stations.csv", **file_keys}],
+        "stations": [{"file": "stations.csv", **file_keys, **constraint_keys}],
         "providers": providers,
         "links": dict(link_model) if instance.geometric else None,
         "interference": {"activity": instance.interference.activity} if instance.interference else None,
@@ -107,6 +108,8 @@ def _write_stations(path: Path, instance: Instance, ids: list[str]) -> None:
         values = getattr(instance.stations, name)
         if values is not None and not np.isnan(values).all():
             columns[name] = _cells(values)
+    if instance.stations.required.any():
+        columns["required"] = ["yes" if required else "no" for required in instance.stations.required]
     if instance.interference:
         columns["channel"] = [str(channel) for channel in instance.interference.channel.tolist()]
     _write_csv(path, list(columns), zip(*columns.values(), strict=True))

@@ -1,6 +1,6 @@
 """The types of a scenario's keys: what a user may write for each, and its bounds."""
 
-from typing import Annotated, Any
+from typing import Annotated
 
 from pydantic import BeforeValidator, Field
 
@@ -23,8 +23,15 @@ def _expand_epsg_code(value: object) -> object:
     return f"EPSG:{value}" if type(value) is int else value
 
 
-def _as_list(value: object) -> object:
+def as_list(value: object) -> object:
+    """Let a single value stand for a list of one."""
     return value if isinstance(value, list) else [value]
+
+
+def _check_column_name(value: object) -> object:
+    if not (value is False or isinstance(value, str) or (type(value) is int and value >= 1)):
+        raise ValueError(f" is {value!r}. Give a heading in quotes, a column's number from 1, or false.")
+    return value
 
 
 def _merge_distance(value: object) -> object:
@@ -57,6 +64,7 @@ Seconds = Annotated[float, parsed_by(units.parse_seconds)]
 Count = Annotated[int, Field(ge=1)]
 Name = Annotated[str, Field(min_length=1, max_length=200)]
 Crs = Annotated[str, BeforeValidator(_expand_epsg_code)]
-OneOrMore = Annotated[list[Any], BeforeValidator(_as_list)]
+ColumnName = Annotated[str | bool | int, BeforeValidator(_check_column_name)]  # False for no column
+ColumnNames = Annotated[list[ColumnName], BeforeValidator(as_list)]
 MergeDistance = Annotated[Length | None, BeforeValidator(_merge_distance)]
 CellSize = Annotated[bool | float, parsed_by(_parse_cell_size)]

@@ -1,6 +1,8 @@
 """Collects the sentences that tell a user how a scenario's files were understood."""
 
+import contextlib
 import logging
+from collections.abc import Iterator
 
 
 class Notes:
@@ -8,14 +10,24 @@ class Notes:
 
     def __init__(self) -> None:
         self.sentences: list[str] = []
+        self._muted = False
 
     def add(self, sentence: str) -> None:
         """Record a note, which `vnbench scenarios` shows."""
-        if sentence not in self.sentences:
+        if not self._muted and sentence not in self.sentences:
             self.sentences.append(sentence)
 
     def warn(self, sentence: str) -> None:
         """Record a note and log it as a warning, so that every command shows it."""
-        if sentence not in self.sentences:
+        if not self._muted and sentence not in self.sentences:
             logging.getLogger("vnbench").warning("%s", sentence)
             self.sentences.append(sentence)
+
+    @contextlib.contextmanager
+    def muted(self) -> Iterator[None]:
+        """Record nothing meanwhile, as during a trial reading."""
+        before, self._muted = self._muted, True
+        try:
+            yield
+        finally:
+            self._muted = before

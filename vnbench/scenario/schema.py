@@ -11,21 +11,24 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_valida
 
 from vnbench import units
 from vnbench.errors import InputError
+from vnbench.scenario.conditions import Condition
 from vnbench.scenario.key_types import (
     CellSize,
+    ColumnName,
+    ColumnNames,
     Count,
     Crs,
     Length,
     MergeDistance,
     Name,
     Number,
-    OneOrMore,
     PositiveLength,
     PositiveRate,
     Rate,
     Seconds,
     SignedLength,
     Weight,
+    as_list,
 )
 from vnbench.scenario.radio_keys import InterferenceConfig, RadioKeys
 from vnbench.toml_file import TomlTable
@@ -39,8 +42,10 @@ class FileConfig(TomlTable):
     """The keys that name a file and say how to read it. Stations, fields and points all have them."""
 
     file: Name | None = None
-    columns: dict[str, Any] = Field(default_factory=dict)
-    where: dict[str, OneOrMore] = Field(default_factory=dict)
+    columns: dict[str, ColumnName] = Field(default_factory=dict)
+    where: dict[str, Condition] = Field(default_factory=dict)
+    ignore: ColumnNames = Field(default_factory=list)
+    skip_bad_rows: bool = False
     crs: Crs | None = None
     encoding: str | None = None
     decimal: Literal[".", ","] | None = None
@@ -52,13 +57,19 @@ class FileConfig(TomlTable):
         for key in FileConfig.model_fields:
             if key in self.model_fields_set:
                 self._require(["file"], f"Give the file that '{key}' is for.")
-        for role, heading in self.columns.items():
-            if not (heading is False or isinstance(heading, str)):
-                raise ValueError(f".columns.{role} is {heading!r}. Give a heading in quotes, or false.")
-        for heading, choices in self.where.items():
-            if not choices or not all(isinstance(choice, str | int | float) for choice in choices):
-                raise ValueError(f".where.{heading} cannot be used. Give a value, or a list of values.")
         return self
+
+    @property
+    def named_headings(self) -> list[str]:
+        """The headings that `columns` names."""
+        return [name for name in self.columns.values() if isinstance(name, str)]
+
+    @property
+    def column_numbers(self) -> list[int]:
+        """The numbers in `columns` if it names no heading, so that the file needs no header."""
+        if self.named_headings:
+            return []
+        return [int(number) for number in self.columns.values() if number]
 
 
 class BoundaryConfig(FileConfig):
@@ -158,6 +169,10 @@ class StationGroup(RadioKeys, FileConfig):
         ),
     ] = None
     merge: MergeDistance = None
+    per_site: Annotated[list[Literal["cost", "capacity"]], BeforeValidator(as_list)] | None = None
+    cost_factor: Weight | None = None
+    required: bool = False
+    forbidden: bool = False
     sectors: Annotated[int, Field(ge=1, le=12)] | None = None
     channel: Annotated[Name, BeforeValidator(_channel_text)] | None = None
 
@@ -169,11 +184,15 @@ class StationGroup(RadioKeys, FileConfig):
     @model_validator(mode="after")
     def _check_read_or_generated(self) -> Self:
         cluster_keys = ["clusters", "spread", "tail"]
+        if self.required and self.forbidden:
+            raise ValueError(": it is both required and forbidden. Remove one of the two.")
+        if self.per_site:
+            self._require(["merge"], "Add merge = true, or remove per_site.")
         if self.file:
             self._forbid(["count", "sectors", "placement", *cluster_keys], "beside 'file'")
             return self
         self._require(["count", "cost"], GENERATED_GROUP_REMEDY)  # the link model may supply the other two
-        self._forbid(["merge"], "beside 'count'")
+        self._forbid(["merge", "cost_factor"], "beside 'count'")
         if self.placement != "clustered":
             self._forbid(cluster_keys, f"with placement '{self.placement}'")
         return self
@@ -230,9 +249,12 @@ class PointsConfig(FileConfig):
     poisson: bool = False
     draw: Annotated[int, Field(ge=0)] = 0
     links: Name | None = None
+    link_columns: dict[str, ColumnName] = Field(default_factory=dict)
 
     @model_validator(mode="after")
     def _check_read_or_drawn(self) -> Self:
+        if self.link_columns:
+            self._require(["links"], "Give the link table that 'link_columns' is for.")
         if self.file:
             self._forbid(["samples", "points", "poisson", "draw"], "beside 'file'")
         else:

@@ -71,7 +71,7 @@ def test_links_to_a_station_that_is_filtered_out_are_counted(linked):
     [
         ({"links": LINKS + "2,p,7,1\n"}, "links.csv, row 7, column 'station': unknown station '7'"),
         ({"links": LINKS + "2,q,b,1\n"}, "row 7, column 'point': points.csv has no point 'q' in sample 2"),
-        ({"links": LINKS + "2,p,b,80\n"}, "row 7, column 'quality': 80 is above 1"),
+        ({"links": LINKS + "2,p,b,80\n"}, "row 7, column 'quality': '80' is above 1"),
         ({"links": LINKS + "1,q,b,0.9\n"}, "row 7, column 'quality': row 6 gives the same link another"),
         ({"points": POINTS + "1,p,1\n"}, "points.csv, row 5, column 'point': sample 1 already has"),
         ({"links": "point,station\np,b\n"}, "links.csv: there is no column 'sample'"),

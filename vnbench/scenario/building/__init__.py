@@ -4,6 +4,7 @@
 
     sources                opens the files, and chooses the frame and the pixels
     stations               reads or generates each group, and joins the groups
+    station_ids, costs     make the groups' ids distinct, and bring their costs to one unit
     radio_columns          reads the columns that only some link models, or interference, use
     signals                completes the stations for their link model, and numbers their channels
     fields, polygons       put each provider's demand on the pixels

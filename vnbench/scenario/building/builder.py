@@ -5,9 +5,10 @@ from functools import cached_property
 
 import numpy as np
 
-from vnbench.errors import InputError
+from vnbench.errors import InputError, list_some
 from vnbench.link_rate import FULL_RATE_SNR
 from vnbench.model import Field, Floats, Instance, Interference, Provider, Sample, Scenario, Stations
+from vnbench.model.constraints import constrained
 from vnbench.scenario import limits
 from vnbench.scenario.building import draws, signals
 from vnbench.scenario.building.coverage import Coverage
@@ -17,12 +18,14 @@ from vnbench.scenario.building.link_table import index_stations, read_links
 from vnbench.scenario.building.points import PointSet, draw_points, join_points, read_points
 from vnbench.scenario.building.sampler import FieldSampler, drawn_split
 from vnbench.scenario.building.sources import Sources
-from vnbench.scenario.building.stations import StationSet, generate_stations, join_stations, read_stations
+from vnbench.scenario.building.station_set import StationSet
+from vnbench.scenario.building.stations import generate_stations, join_stations, read_stations
 from vnbench.scenario.geometry.frame import Frame, check_distortion
 from vnbench.scenario.geometry.grid import PixelGrid
 from vnbench.scenario.notes import Notes
 from vnbench.scenario.radio_keys import RADIO_COLUMNS
 from vnbench.scenario.schema import DEFAULT_LINK_MODEL, ProviderConfig
+from vnbench.text import counted
 from vnbench.units import format_rate
 
 _LONG_RANGE = 30_000.0  # metres: stands in for a range that the link model has yet to give
@@ -55,7 +58,7 @@ class _Builder:
             self._add_field(provider)
         self._generate_stations()
         groups = [self.groups[index] for index in sorted(self.groups)]
-        self.stations, station_rows = join_stations(groups, self.where)
+        self.stations, station_rows = join_stations(groups, self.where, self.notes)
 
         if not self.sources.needs_geometry and config.links.model != DEFAULT_LINK_MODEL:
             raise InputError(
@@ -69,7 +72,14 @@ class _Builder:
         instance = Instance(self.stations, providers, self._samples("train"), geometric, interference)
         test = self._samples("test") if kept[0].test else ()
         self._warn_of_unit_mistakes(instance.samples)
-        return Scenario(
+        required = self.stations.id[np.concatenate([group.required for group in groups])]
+        forbidden = self.stations.id[np.concatenate([group.forbidden for group in groups])]
+        for ids, state in ((required, "required"), (forbidden, "forbidden, and not on offer")):
+            if len(ids):
+                self.notes.add(
+                    f"{self.where}: {counted(len(ids), 'station')} {state}: {list_some(ids.tolist())}"
+                )
+        scenario = Scenario(
             name=config.name,
             instance=instance,
             test=test,
@@ -81,6 +91,8 @@ class _Builder:
             notes=tuple(self.notes.sentences),
             _sampler=self._sampler(),
         )
+        # Forbidden stations leave last, so that they move nothing else.
+        return constrained(scenario, required.tolist(), forbidden.tolist())
 
     @property
     def frame(self) -> Frame:

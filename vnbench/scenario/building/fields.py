@@ -33,7 +33,7 @@ from vnbench.scenario.readers.geometry_text import parse_grid_id
 from vnbench.scenario.readers.header import PREVIEW_ROWS
 from vnbench.scenario.readers.located_table import LocatedTable
 from vnbench.scenario.readers.raster import Raster
-from vnbench.scenario.readers.table import Table
+from vnbench.scenario.readers.table import AMOUNT, Table
 from vnbench.scenario.schema import RegionConfig
 
 # The largest values of the integer types, and rows of nines.
@@ -123,6 +123,9 @@ def open_field(file: DataFile, region: RegionConfig, notes: Notes) -> FieldFile:
     if raster is not None:
         return RasterField(raster, file.config.crs, region, notes)
     table = Table(file, headings.FIELD, notes)
+    if "demand" in table:
+        default = 0.0 if "polygon" in table else None
+        table.screen(lambda: table.amounts("demand", AMOUNT, default))
     if "polygon" not in table:
         return open_positions(LocatedTable(table, region))
     file.refuse_keys({"cell"})

@@ -13,6 +13,8 @@ from vnbench.model import Floats, Sample
 from vnbench.scenario import limits
 from vnbench.scenario.building import draws
 from vnbench.scenario.geometry.frame import Frame
+from vnbench.scenario.readers.cells import narrow
+from vnbench.scenario.readers.defaults import equal_weights
 from vnbench.scenario.readers.located_table import LocatedTable
 from vnbench.scenario.readers.table import Table
 from vnbench.scenario.schema import PointsConfig
@@ -102,11 +104,21 @@ def take_empty_samples(table: Table) -> list[str]:
     return ids
 
 
+def screen_points(table: Table) -> None:
+    """Under `skip_bad_rows`, leave out the rows whose sample or demand cannot be read."""
+    table.screen(lambda: read_sample_ids(table))
+    if "demand" in table:
+        table.screen(lambda: table.amounts("demand", RATE, default=None))
+
+
 def read_points(located: LocatedTable, empty_samples: list[str], frame: Frame | None) -> PointSet:
     """Read the points that lie in the region."""
     table = located.table
-    if "sample" not in table:
-        table.notes.warn(f"{table.where}: it has no column 'sample', so all its points make one sample.")
+    if "sample" not in table and "sample" not in table.config.columns:
+        table.notes.warn(
+            f"{table.where}: it has no column 'sample', so all its points make one sample. Name one, as in "
+            'columns = { sample = "HEADING" }, or confirm this with columns = { sample = false }.'
+        )
     # A sample whose points all lie outside the region is still a sample.
     ids = sorted({*read_sample_ids(table), *empty_samples}, key=_natural_order)
     x, y = located.crop_and_project(frame)
@@ -114,11 +126,12 @@ def read_points(located: LocatedTable, empty_samples: list[str], frame: Frame | 
     limits.SAMPLES.check(len(ids), table.where)
     index_of = {name: index for index, name in enumerate(ids)}
     sample = np.array([index_of[name] for name in read_sample_ids(table)], dtype=np.int64)
+    table.assume(equal_weights(sample, has_demand="demand" in table))
     if "demand" in table:
         demand = table.amounts("demand", RATE, default=None)
     else:
         demand = None
-        table.warn_of_similar_headings("demand")
+        table.assume_default("demand")
     return PointSet(ids, sample, x, y, demand, from_file=True)
 
 
@@ -129,7 +142,7 @@ def read_sample_ids(table: Table) -> list[str]:
     names = table.texts("sample")
     ids = {}
     for name in set(names):
-        number = _WHOLE_NUMBER.fullmatch(name)
+        number = _WHOLE_NUMBER.fullmatch(narrow(name))
         ids[name] = number[1] if number else name
     return [ids[name] for name in names]
 

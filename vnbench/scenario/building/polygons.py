@@ -10,9 +10,9 @@ from vnbench.scenario.geometry.grid import WORLD, Box, PixelGrid
 from vnbench.scenario.geometry.projection import DEGREES, METRES, is_geographic, metres_per_unit, parse_crs
 from vnbench.scenario.notes import Notes
 from vnbench.scenario.readers import headings
+from vnbench.scenario.readers.cells import is_empty
 from vnbench.scenario.readers.data_file import DataFile, import_geo_extra
-from vnbench.scenario.readers.geometries import read_shapes, stated_crs
-from vnbench.scenario.readers.numbers import is_empty
+from vnbench.scenario.readers.geometries import read_shapes, screen_shapes, stated_crs
 from vnbench.scenario.readers.table import AMOUNT, Table
 from vnbench.scenario.schema import RegionConfig
 from vnbench.text import counted
@@ -93,6 +93,7 @@ def read_boundary(file: DataFile, region: RegionConfig, notes: Notes) -> Boundar
     kept = np.isin(np.arange(len(shapes)), owners[polygons])
     has_lines = (shapely.get_dimensions(shapes[~kept]) > 0).any()
     table.keep(kept, "with no area; `where` can exclude such rows", warn=has_lines)
+    table.warn_of_skipped_rows()
     notes.add(f"{table.where}: the region is the area of its {counted(len(table), table.sheet.row_word)}.")
     return Boundary(table.where, shapely.union_all(parts[polygons]), crs)
 
@@ -102,6 +103,7 @@ def _read_shapes(table: Table, region: RegionConfig) -> tuple[np.ndarray, str | 
     shapely = import_geo_extra("shapely", table.where)
     table.keep(~is_empty(table.cells("polygon")), "with no geometry", warn=True)
     stated = stated_crs(table, "polygon")
+    screen_shapes(table, "polygon")
     shapes = read_shapes(table, "polygon", np.arange(len(table)))
     filled = ~shapely.is_empty(shapes)
     table.keep(filled, "with an empty geometry", warn=True)

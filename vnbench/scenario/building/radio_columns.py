@@ -11,7 +11,7 @@ import numpy as np
 from vnbench.errors import InputError
 from vnbench.model import Floats
 from vnbench.scenario.radio_keys import RADIO_COLUMNS
-from vnbench.scenario.readers.numbers import is_empty
+from vnbench.scenario.readers.cells import is_empty
 from vnbench.scenario.readers.table import Table, first_row
 from vnbench.scenario.schema import StationGroup
 
@@ -32,26 +32,32 @@ def read_column(table: Table, group: StationGroup, role: str, leaders: np.ndarra
 
     `leaders` has the row into which each row is merged.
     """
-    key_value = np.full(len(table), getattr(group, role), float)
-    if role not in table:
-        table.warn_of_similar_headings(role)
-        return key_value
-    column = RADIO_COLUMNS[role]
-    values = table.numbers(role, column.dimension)
-    if (values < column.least).any():
-        row = first_row(values < column.least)
-        raise InputError(f"{table.place(row, role)}: '{table.cells(role)[row]}' {column.too_low}")
-    values = np.where(np.isnan(values), key_value, values)
+    values = read_cells(table, group, role)
     comparable = np.nan_to_num(values % 360 if role == "azimuth" else values, nan=np.inf)
     check_merged_rows_agree(table, role, comparable, leaders)
     return values
 
 
+def read_cells(table: Table, group: StationGroup, role: str) -> Floats:
+    """Read what `read_column` does, whether or not merged rows agree."""
+    key_value = np.full(len(table), getattr(group, role), float)
+    if role not in table:
+        table.assume_default(role)
+        return key_value
+    column = RADIO_COLUMNS[role]
+    values = table.numbers(role, column.dimension)
+    complaint, _, remedy = column.too_low.removesuffix(".").partition(". ")
+    table.refuse(values < column.least, role, complaint, remedy)
+    return np.where(np.isnan(values), key_value, values)
+
+
 def read_channels(table: Table, group: StationGroup, leaders: np.ndarray) -> list[str]:
     """Read each row's channel: its cell, else the group's key, else ""."""
     if "channel" not in table:
+        table.assume_default("channel")
         return [channel_name(group.channel)] * len(table)
     table.mark_used("channel")
+    table.blank_spreadsheet_errors("channel")
     cells = table.cells("channel")
     names = [
         channel_name(group.channel if empty else cell)

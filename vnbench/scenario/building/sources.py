@@ -9,8 +9,10 @@ from vnbench.scenario import limits
 from vnbench.scenario.building.fields import FieldFile, RasterField, open_field
 from vnbench.scenario.building.inputs import BuildInputs
 from vnbench.scenario.building.link_table import PointKey, point_keys
-from vnbench.scenario.building.points import take_empty_samples
+from vnbench.scenario.building.linked_files import open_linked_files
+from vnbench.scenario.building.points import screen_points, take_empty_samples
 from vnbench.scenario.building.polygons import read_boundary
+from vnbench.scenario.building.stations import screen_stations
 from vnbench.scenario.geometry.frame import Footprint, Frame, choose_frame
 from vnbench.scenario.geometry.grid import Box, PixelGrid
 from vnbench.scenario.geometry.projection import DEGREES, convert, name_of
@@ -18,14 +20,13 @@ from vnbench.scenario.notes import Notes
 from vnbench.scenario.readers import headings
 from vnbench.scenario.readers.located_table import LocatedTable
 from vnbench.scenario.readers.table import Table
-from vnbench.scenario.schema import FileConfig, PointsConfig
+from vnbench.scenario.schema import PointsConfig
 from vnbench.units import format_length
 
 # Pixels along the region's longer side: the fewest where nothing sets their size, and the most for which a
 # raster's own cells are used.
 _FEWEST_PIXELS = 200
 _MOST_RASTER_PIXELS = 2000
-_LINK_TABLE_ROLES = headings.LINKS.keys() - headings.LINKED_POINTS.keys()
 
 
 class PointsFile:
@@ -39,13 +40,17 @@ class PointsFile:
     """
 
     def __init__(self, inputs: BuildInputs, config: PointsConfig, notes: Notes) -> None:
-        table = _open_points(inputs, config, notes)
-        self.empty_samples = take_empty_samples(table)
-        self.all_points: list[PointKey] = []
         self.links: Table | None = None
         if config.links:
+            table, self.links = open_linked_files(inputs, config, notes)
+        else:
+            table = Table(inputs.data_file(config), headings.POINTS, notes)
+        self.empty_samples = take_empty_samples(table)
+        self.all_points: list[PointKey] = []
+        if config.links:
+            table.screen(lambda: point_keys(table))
             self.all_points = point_keys(table)
-            self.links = _open_links(inputs, config, notes)
+        screen_points(table)
         self.located = LocatedTable(table, inputs.config.region, optional=bool(config.links))
 
 
@@ -114,6 +119,7 @@ class Sources:
         for index, group in enumerate(config.stations):
             if group.file:
                 table = Table(inputs.data_file(group), headings.station_roles(inputs.optional_columns), notes)
+                screen_stations(inputs, group, table, self.needs_geometry)
                 self.stations[index] = LocatedTable(table, config.region, optional=not self.needs_geometry)
         for provider in config.providers:
             if provider.field and provider.field.file:
@@ -150,26 +156,6 @@ class Sources:
             f"{name_of(shown_crs)}, {stations.where} spans {station_box.describe()}, and {demand.where} "
             f"spans {demand_box.describe()}. {remedy}"
         )
-
-
-def _open_points(inputs: BuildInputs, config: PointsConfig, notes: Notes) -> Table:
-    if not config.links:
-        return Table(inputs.data_file(config), headings.POINTS, notes)
-    # One `columns` key serves the points and their link table.
-    columns = {role: name for role, name in config.columns.items() if role not in _LINK_TABLE_ROLES}
-    own_config = config.model_copy(update={"columns": columns})
-    return Table(inputs.data_file(own_config), headings.LINKED_POINTS, notes)
-
-
-def _open_links(inputs: BuildInputs, config: PointsConfig, notes: Notes) -> Table:
-    columns = {role: name for role, name in config.columns.items() if role in headings.LINKS}
-    own_config = FileConfig(
-        file=config.links, columns=columns, encoding=config.encoding, decimal=config.decimal
-    )
-    # `snr_db` is only read when it is asked for, and then it takes the place of `quality`.
-    reads_snr = inputs.config.interference or columns.get("snr_db")
-    roles = {**headings.LINKS, "quality" if reads_snr else "snr_db": []}
-    return Table(inputs.data_file(own_config), roles, notes)
 
 
 def _box_on_plane(footprints: list[Footprint], frame: Frame) -> Box:

@@ -1,64 +1,30 @@
 """Reads or generates each group of stations, and joins the groups into one list."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from functools import partial
 from pathlib import PurePath
 
 import numpy as np
 
 from vnbench.errors import InputError
-from vnbench.model import Floats, Stations
+from vnbench.model import Floats, Selection, Stations
 from vnbench.scenario import limits
 from vnbench.scenario.building import draws, radio_columns
+from vnbench.scenario.building.costs import unify_costs
 from vnbench.scenario.building.inputs import BuildInputs
+from vnbench.scenario.building.station_ids import has_names_for_ids, join_ids, read_ids
+from vnbench.scenario.building.station_set import StationSet
 from vnbench.scenario.geometry.frame import Frame
+from vnbench.scenario.notes import Notes
+from vnbench.scenario.readers.defaults import any_default_of, no_constraint, no_sectors, standard_beams
 from vnbench.scenario.readers.header import is_opencellid
-from vnbench.scenario.readers.headings import normalise
 from vnbench.scenario.readers.located_table import LocatedTable
 from vnbench.scenario.readers.table import Table, first_row
 from vnbench.scenario.schema import STATION_COLUMNS, StationGroup
 from vnbench.text import counted
 from vnbench.units import format_length
 
-_NUMBER_THE_ROWS = "number the rows instead, with columns = { id = false }"
 _MOST_ROWS_PER_SITE = 10  # on average, for the limit on a file whose rows will be merged
-
-
-@dataclass
-class StationSet:
-    """The stations of one group. Generated ones have only the first five attributes.
-
-    Attributes:
-        name: The group's name.
-        x: Each station's position on the frame's plane, or NaN.
-        y: Likewise.
-        values: The array of each of `STATION_COLUMNS`, and of each column that the link model asks for.
-            NaN is for the link model to fill in.
-        channels: Each station's channel, or "" if it is not given.
-        table: The file that they were read from.
-        ids: Each station's id.
-        rows: Each station's row in the table.
-        aliases: For the id of each row that is kept, the id of the station into which it was merged.
-    """
-
-    name: str
-    x: Floats
-    y: Floats
-    values: dict[str, Floats]
-    channels: list[str]
-    table: Table | None = None
-    ids: list[str] = field(default_factory=list)
-    rows: list[int] = field(default_factory=list)
-    aliases: dict[str, str] = field(default_factory=dict)
-
-    def ids_in_file(self) -> list[str]:
-        """Read the id of every row of its file, even of those that were left out."""
-        if self.table is None:
-            return []
-        rows = self.table.sheet.rows()
-        if "id" not in self.table:
-            return [str(ordinal) for ordinal, _ in enumerate(rows, 1)]
-        return [cells[self.table.roles["id"]].strip() for _, cells in rows]
 
 
 def generate_stations(
@@ -76,7 +42,26 @@ def generate_stations(
         x, y = draws.uniform(count, frame, rng)
     x, y = np.repeat(x, group.sectors or 1), np.repeat(y, group.sectors or 1)
     values = radio_columns.generated_columns(group, [*STATION_COLUMNS, *inputs.link_model.columns])
-    return StationSet(name, x, y, values, [radio_columns.channel_name(group.channel)] * len(x))
+    channels = [radio_columns.channel_name(group.channel)] * len(x)
+    required, forbidden = np.full(len(x), group.required), np.full(len(x), group.forbidden)
+    return StationSet(name, group, x, y, values, channels, required, forbidden)
+
+
+def screen_stations(inputs: BuildInputs, group: StationGroup, table: Table, needs_geometry: bool) -> None:
+    """Under `skip_bad_rows`, leave out the rows that `read_stations` could not read."""
+    if not has_names_for_ids(table):
+        table.screen(partial(read_ids, table, ""))
+    for role, column in STATION_COLUMNS.items():
+        if role in table:
+            default = _default(group, role, needs_geometry, inputs.link_model.fills_stations)
+            table.screen(partial(table.amounts, role, column.dimension, default))
+    for role in inputs.link_model.columns:
+        table.screen(partial(radio_columns.read_cells, table, group, role))
+    for role in ("required", "forbidden"):
+        if role in table:
+            table.screen(partial(table.flags, role))
+    if inputs.config.interference and "channel" in table:
+        table.screen(partial(table.blank_spreadsheet_errors, "channel"))
 
 
 def read_stations(
@@ -91,7 +76,7 @@ def read_stations(
     )
     name = group.name or PurePath(group.file or "").name.partition(".")[0]
     several_files = sum(bool(other.file) for other in config.stations) > 1
-    row_ids = _read_ids(table, prefix=f"{name}-" if several_files else "")
+    row_ids = read_ids(table, prefix=f"{name}-" if several_files else "")
     leaders = (
         np.arange(len(table)) if group.merge is None else _first_rows_of_sites(x, y, row_ids, group.merge)
     )
@@ -104,6 +89,13 @@ def read_stations(
     channels = [""] * len(table)
     if config.interference:
         channels = radio_columns.read_channels(table, group, leaders)
+    values["cost"] = values["cost"] * (group.cost_factor or 1)
+    required, forbidden = _read_constraints(table, group, site_of_row)
+    if "azimuth" in table and "azimuth" in model.columns:
+        table.assume(standard_beams())
+    elif needs_geometry and "azimuth" not in model.columns and group.merge is None:
+        table.assume(no_sectors())
+    _assume_no_other_amounts(table, needs_geometry)
     table.note_columns()
     if group.merge is None:
         if "azimuth" not in model.columns:  # sectors are meant to share a position
@@ -115,22 +107,34 @@ def read_stations(
     ids = [row_ids[row] for row in rows]
     aliases = {row_id: ids[site] for row_id, site in zip(row_ids, site_of_row, strict=True)}
     channels = [channels[row] for row in rows]
-    return StationSet(name, x[rows], y[rows], values, channels, table, ids, rows.tolist(), aliases)
+    return StationSet(
+        name,
+        group,
+        x[rows],
+        y[rows],
+        values,
+        channels,
+        required,
+        forbidden,
+        table,
+        ids,
+        rows.tolist(),
+        aliases,
+    )
 
 
-def join_stations(groups: Sequence[StationSet], where: str) -> tuple[Stations, list[dict[str, str]]]:
+def join_stations(
+    groups: Sequence[StationSet], where: str, notes: Notes
+) -> tuple[Stations, list[dict[str, str]]]:
     """Return all stations, and the cells of each one's row by heading: none for a generated station."""
     limits.STATIONS.check(sum(len(group.x) for group in groups), where)
-    _check_unique_ids(groups)
-    taken = {name for group in groups for name in group.ids}
-    ids: list[str] = []
+    ids = join_ids(groups)
+    unify_costs(groups, notes)
     cells: list[dict[str, str]] = []
     for group in groups:
         if group.table is None:
-            ids += _generated_ids(group, first=len(ids) + 1, taken=taken)
             cells += [{} for _ in group.x]
         else:
-            ids += group.ids
             cells += group.table.sheet.read_records(group.table.row_numbers[group.rows].tolist())
     columns: dict[str, np.ndarray] = {
         role: np.concatenate([group.values[role] for group in groups]) for role in groups[0].values
@@ -142,39 +146,6 @@ def join_stations(groups: Sequence[StationSet], where: str) -> tuple[Stations, l
         **columns,
     )
     return stations, cells
-
-
-def _generated_ids(group: StationSet, first: int, taken: set[str]) -> list[str]:
-    """Number stations s1, s2 and so on, with the group's name in front if a file has such an id."""
-    ids = [f"s{number}" for number in range(first, first + len(group.x))]
-    while taken.intersection(ids):
-        ids = [f"{group.name}-{name}" for name in ids]
-    return ids
-
-
-def _read_ids(table: Table, prefix: str) -> list[str]:
-    """Read each row's id, or else number the rows after `prefix`."""
-    if _ids_are_unusable_names(table):
-        del table.roles["id"]
-    if "id" not in table:
-        table.notes.add(f"{table.where}: no column gives ids, so they are the rows' numbers, from 1.")
-        return [f"{prefix}{ordinal}" for ordinal in table.ordinals]
-    ids = table.texts("id", f"Fill it in, or {_NUMBER_THE_ROWS}")
-    too_long = np.strings.str_len(table.cells("id")) > 200
-    if too_long.any():
-        place = table.place(first_row(too_long), "id")
-        raise InputError(f"{place}: the id is past the limit of 200 characters. Shorten it.")
-    return ids
-
-
-def _ids_are_unusable_names(table: Table) -> bool:
-    """Say whether a column of names was taken for ids unasked, and has gaps or repeats."""
-    if "id" not in table or "id" in table.config.columns:
-        return False
-    if not normalise(table.heading("id")).endswith("name"):
-        return False
-    names = table.cells("id").tolist()
-    return "" in names or len(set(names)) < len(names)
 
 
 def _first_rows_of_sites(x: Floats, y: Floats, ids: list[str], distance: float) -> np.ndarray:
@@ -207,13 +178,10 @@ def _read_values(
     """Read one of `STATION_COLUMNS`, by site. Without a column, the group's key holds for a whole site."""
     column, key_value = STATION_COLUMNS[role], getattr(group, role)
     sites = site_of_row.max() + 1
-    default = key_value
-    if default is None and column.geometric and not needs_geometry:
-        default = np.nan
-    if default is None and model_fills and role != "cost":
-        default = np.nan
+    default = _default(group, role, needs_geometry, model_fills)
     if role not in table and default is not None:
-        table.warn_of_similar_headings(role)
+        if needs_geometry or not column.geometric:
+            table.assume_default(role)
         return np.full(sites, default)
     remedy = f"Give a value beside `file`, as in {role} = {column.example}"
     by_row = table.amounts(role, column.dimension, default, remedy)
@@ -221,11 +189,65 @@ def _read_values(
     if model_fills:  # it fills in whole sites, and not some of their rows
         first_rows = np.unique(site_of_row, return_index=True)[1]
         radio_columns.check_merged_rows_agree(table, role, np.isnan(by_row), first_rows[site_of_row])
-    if column.merge == "sum":
+    if column.merge == "sum" and role not in (group.per_site or ()):
+        if group.per_site is None:
+            _warn_of_equal_parts(table, role, by_row, site_of_row)
         return np.asarray(np.bincount(site_of_row, by_row), float)
     largest = np.full(sites, np.nan)
     np.fmax.at(largest, site_of_row, by_row)
     return largest
+
+
+def _default(group: StationGroup, role: str, needs_geometry: bool, model_fills: bool) -> float | None:
+    """Return what stands in for a missing cell: the group's key, NaN if none is needed yet, or None."""
+    key_value: float | None = getattr(group, role)
+    is_unneeded = STATION_COLUMNS[role].geometric and not needs_geometry
+    if key_value is None and (is_unneeded or (model_fills and role != "cost")):
+        return np.nan
+    return key_value
+
+
+def _read_constraints(
+    table: Table, group: StationGroup, site_of_row: np.ndarray
+) -> tuple[Selection, Selection]:
+    """Mark the required sites, and the forbidden ones: by their group, or by any of their rows."""
+    marks = []
+    for role in ("required", "forbidden"):
+        marked = np.full(site_of_row.max() + 1, getattr(group, role))
+        if role in table:
+            marked[site_of_row[table.flags(role)]] = True
+        elif role not in group.model_fields_set:
+            table.assume(no_constraint(role))
+        marks.append(marked)
+    required, forbidden = marks
+    both = (required & forbidden)[site_of_row]
+    if both.any():
+        raise InputError(
+            f"{table.place(first_row(both))}: the station is both required and forbidden. Choose one."
+        )
+    return required, forbidden
+
+
+def _assume_no_other_amounts(table: Table, needs_geometry: bool) -> None:
+    roles = [role for role, column in STATION_COLUMNS.items() if needs_geometry or not column.geometric]
+    if unsettled := [role for role in roles if role not in table and role not in table.config.columns]:
+        table.assume(any_default_of(unsettled))
+
+
+def _warn_of_equal_parts(table: Table, role: str, by_row: Floats, site_of_row: np.ndarray) -> None:
+    """Warn if a site's rows repeat a value that is added up, as it may be the whole site's."""
+    lowest, highest = np.full(site_of_row.max() + 1, np.inf), np.zeros(site_of_row.max() + 1)
+    np.fmin.at(lowest, site_of_row, by_row)
+    np.fmax.at(highest, site_of_row, by_row)
+    repeats = (np.bincount(site_of_row) > 1) & (lowest == highest) & (highest > 0)
+    if repeats.any():
+        first = f"{table.sheet.row_word} {table.row_numbers[first_row(repeats[site_of_row])]}"
+        table.notes.warn(
+            f"{table.where}: `merge` added up equal values in '{table.heading(role)}' at "
+            f"{counted(int(repeats.sum()), 'site')}, first at {first}. "
+            f'If each is the whole site\'s, count it once with per_site = ["{role}"] beside `file`; if not, '
+            "add per_site = []."
+        )
 
 
 def _note_use_of_column(table: Table, role: str, values: Floats, key_value: float | None) -> None:
@@ -241,7 +263,7 @@ def _note_use_of_column(table: Table, role: str, values: Floats, key_value: floa
     else:
         note += "."
     note += f" To use the scenario's `{role}` for every row, add columns = {{ {role} = false }}."
-    if suspect:
+    if suspect and role not in table.config.columns:
         table.notes.warn(note)
     elif role == "range":
         table.notes.add(note)
@@ -254,27 +276,3 @@ def _note_repeated_positions(table: Table, x: Floats, y: Floats) -> None:
             f"{table.where}: {counted(repeats, 'row')} at the position of an earlier row. Each is a station "
             "of its own; merge = true joins them."
         )
-
-
-def _check_unique_ids(groups: Sequence[StationSet]) -> None:
-    seen: dict[str, tuple[Table, int]] = {}
-    for group in groups:
-        if group.table is None:
-            continue
-        for name, row in zip(group.ids, group.rows, strict=True):
-            if name in seen:
-                raise _repeated_id_error(name, group.table, row, *seen[name])
-            seen[name] = group.table, row
-
-
-def _repeated_id_error(name: str, table: Table, row: int, first_table: Table, earlier: int) -> InputError:
-    if first_table is not table:
-        remedy = f"Give the groups different names and {_NUMBER_THE_ROWS}"
-    elif "azimuth" in table:
-        remedy = f'Name a column of sector ids, as in columns = {{ id = "HEADING" }}, or {_NUMBER_THE_ROWS}'
-    elif getattr(table.config, "merge", None) is None:
-        remedy = f"Join the rows at one site with merge = true, or {_NUMBER_THE_ROWS}"
-    else:
-        remedy = f'They are too far apart to merge. Widen it, as in merge = "50 m", or {_NUMBER_THE_ROWS}'
-    place = table.place(row, "id" if "id" in table else None)
-    return InputError(f"{place}: the id '{name}' repeats that of {first_table.place(earlier)}. {remedy}.")

@@ -2,18 +2,21 @@
 
 import csv
 import itertools
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import partial
 from typing import NamedTuple
 
 from vnbench.errors import InputError
 from vnbench.scenario import limits
+from vnbench.scenario.readers.bad_rows import BadRowsError
 from vnbench.scenario.readers.data_file import DataFile
 from vnbench.scenario.readers.header import (
     PREVIEW_ROWS,
     Header,
     HeaderScore,
     find_header,
+    find_optional_header,
+    header_remarks,
     is_opencellid,
     no_header_error,
     tidy_headings,
@@ -35,40 +38,66 @@ class _Layout(NamedTuple):
 def read_delimited(file: DataFile, score: HeaderScore) -> Sheet:
     """Find the file's encoding, separator and header. Its rows are read later, as they are needed."""
     text = TextFile.inspect(file.path, file.where, limits.TEXT_BYTES, file.config.encoding)
-    separator, header = _find_layout(text, score)
-    if header.end and not is_opencellid(header.headings):
+    numbers = file.config.column_numbers
+    separator, header = _find_layout(text, score, numbers)
+    if header.end and header.is_in_file and not is_opencellid(header.headings):
         header = _reread_header(text, separator, header.end, score)
     limits.COLUMNS.check(len(header.headings), file.where)
-    remarks = []
-    if not header.end:
+    remarks, warnings = header_remarks(header, numbers), []
+    if not header.end and is_opencellid(header.headings):
         remarks.append("it has no header, and is read as an OpenCelliD export")
     if text.guessed:
-        remarks.append(
-            f"it is not UTF-8, and is read as {text.encoding}; if names look wrong, set `encoding`"
-        )
+        guess = f"it is not UTF-8, so its encoding is guessed to be {text.encoding}"
+        if word := text.find_doubtful_word():
+            warnings.append(
+                f'{guess}, which gives {word!r}. If that is right, add encoding = "{text.encoding}" beside '
+                '`file`; if not, one such as encoding = "cp1250" (Central Europe) or "cp1251" (Cyrillic)'
+            )
+        else:
+            remarks.append(f"{guess}; if names look wrong, set `encoding`")
+    malformed: dict[int, str] = {}
     return Sheet(
         file.where,
         header.headings,
-        rows=partial(_read_rows, text, separator, header),
+        rows=partial(_read_rows, text, separator, header, malformed if file.config.skip_bad_rows else None),
         separator=separator,
         remarks=tuple(remarks),
+        warnings=tuple(warnings),
         pick_rows=partial(_pick_rows, text, separator),
+        has_header=header.is_in_file,
+        malformed=malformed,
     )
 
 
-def _find_layout(text: TextFile, score: HeaderScore) -> _Layout:
-    """Choose the separator that gives the best header, and on a tie the most columns."""
+def _find_layout(text: TextFile, score: HeaderScore, numbers: Sequence[int]) -> _Layout:
+    """Find the separator and the header. `numbers` are those that `columns` has, if it has no headings."""
     with text.open() as file:
         lines = [line.lstrip("\ufeff")[:100_000] for line in itertools.islice(file, PREVIEW_ROWS)]
+    best = _layout_by_numbers(lines, score, numbers) if numbers else _layout_by_headings(lines, score)
+    if not best.header.score:
+        raise no_header_error(text.where, [line.strip() for line in lines if line.strip()], numbers)
+    return best
+
+
+def _layout_by_headings(lines: list[str], score: HeaderScore) -> _Layout:
+    """Choose the separator that gives the best header, and on a tie the most columns."""
     previews = {separator: [_split(line, separator) for line in lines] for separator in _SEPARATORS}
     # Titles have spaces too, so spaces are tried only if nothing else gives two known headings.
     if max(map(score, itertools.chain(*previews.values())), default=0) < 2:
         previews[" "] = [[] if set(line) & set(_SEPARATORS) else _split(line, " ") for line in lines]
     layouts = [_Layout(separator, find_header(preview, score)) for separator, preview in previews.items()]
-    best = max(layouts, key=lambda layout: (layout.header.score, len(layout.header.headings)))
-    if not best.header.score:
-        raise no_header_error(text.where, [line.strip() for line in lines if line.strip()])
-    return best
+    return max(layouts, key=lambda layout: (layout.header.score, len(layout.header.headings)))
+
+
+def _layout_by_numbers(lines: list[str], score: HeaderScore, numbers: Sequence[int]) -> _Layout:
+    """Choose the first separator that splits most lines. Commas come late, as they may be decimal marks."""
+    lines = ["" if line.startswith(("# ", "sep=")) else line.rstrip(" \n") for line in lines]
+    for separator in "\t;|, ":
+        preview = [_split(line, separator) for line in lines]
+        wide_enough = sum(len(cells) >= max(*numbers, 2) for cells in preview)
+        if 2 * wide_enough >= max(sum(map(bool, lines)), 1):
+            return _Layout(separator, find_optional_header(preview, score, numbers))
+    return _Layout(",", find_optional_header([_split(line, ",") for line in lines], score, numbers))
 
 
 def _split(line: str, separator: str) -> list[str]:
@@ -101,8 +130,13 @@ def _records(text: TextFile, separator: str, skip: int) -> Iterator[_Record]:
             raise InputError(f"{text.where}, row {last + 1}: {error}. Look for an unclosed quote.") from None
 
 
-def _read_rows(text: TextFile, separator: str, header: Header) -> Iterator[Row]:
-    """Yield the rows below the header, padded to its width, without comments and blank rows."""
+def _read_rows(
+    text: TextFile, separator: str, header: Header, malformed: dict[int, str] | None
+) -> Iterator[Row]:
+    """Yield the rows below the header, padded to its width, without comments and blank rows.
+
+    A row with too many cells is entered in `malformed`, or is an error if that is None.
+    """
     headings, width = header.headings, len(header.headings)
     for first, last, cells in _records(text, separator, header.end):
         if last > first and _has_rows_in_a_cell(cells, separator, width):
@@ -111,15 +145,16 @@ def _read_rows(text: TextFile, separator: str, header: Header) -> Iterator[Row]:
             if cells and cells[0].startswith("# "):
                 continue
             if any(cell.strip() for cell in cells[width:]):
-                raise InputError(
-                    f"{text.where}, row {first}: it has {len(cells)} cells, and the header has {width}. Put "
-                    f"quotes around any cell that holds '{separator}', and give every column a heading."
-                )
+                fault = f"{text.where}, row {first}: it has {len(cells)} cells, and the header has {width}"
+                if malformed is None:
+                    remedy = f"Put quotes around any cell that holds '{separator}', and head every column"
+                    raise BadRowsError.of({first: fault}, remedy)
+                malformed[first] = fault
             cells += [""] * (width - len(cells))
         # Each test below starts with one cell, which settles nearly every row quickly.
         if not cells[0].strip() and not "".join(cells).strip(" \t\xa0\x1a"):
             continue
-        if cells[width - 1] == headings[-1] and tidy_headings(cells) == headings:
+        if cells[width - 1] == headings[-1] and header.is_in_file and tidy_headings(cells) == headings:
             continue  # files that were joined end to end repeat their header
         yield first, cells
 

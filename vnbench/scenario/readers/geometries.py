@@ -8,8 +8,8 @@ from vnbench.errors import InputError
 from vnbench.scenario.geometry.grid import WORLD
 from vnbench.scenario.geometry.projection import METRES_PER_DEGREE, is_geographic, parse_crs
 from vnbench.scenario.readers import geometry_text
+from vnbench.scenario.readers.cells import is_empty
 from vnbench.scenario.readers.data_file import import_geo_extra
-from vnbench.scenario.readers.numbers import is_empty
 from vnbench.scenario.readers.table import Table, first_row
 from vnbench.scenario.schema import StationGroup
 
@@ -53,17 +53,18 @@ def read_shapes(table: Table, role: str, rows: np.ndarray) -> np.ndarray:
     invalid = shapely.is_missing(shapes)
     coordinates, owners = shapely.get_coordinates(shapes, return_index=True)
     invalid[owners[~(np.abs(coordinates) <= 1e9).all(axis=1)]] = True
-    if invalid.any():
-        index = first_row(invalid)
-        raise InputError(
-            f"{table.place(rows[index], role)}: '{cells[index][:40]}' is no valid polygon, line or point. "
-            "Correct it, close its rings, or delete it."
-        )
+    faulty = np.isin(np.arange(len(table)), rows[invalid])
+    table.refuse(faulty, role, "is no valid polygon, line or point", "Correct it, or close its rings")
     for index in np.flatnonzero(shapely.is_closed(shapes)).tolist():
         enclosed = shapely.build_area(shapes[index])
         if enclosed.area:
             shapes[index] = enclosed
     return shapes
+
+
+def screen_shapes(table: Table, role: str) -> None:
+    """Under `skip_bad_rows`, leave out the rows whose geometry cannot be read."""
+    table.screen(lambda: read_shapes(table, role, np.flatnonzero(~is_empty(table.cells(role)))))
 
 
 def reduce_to_points(table: Table, crs: str | None) -> None:
@@ -74,6 +75,9 @@ def reduce_to_points(table: Table, crs: str | None) -> None:
     rows = _rows_with_shapes(table)
     if not len(rows):
         return
+    if table.config.skip_bad_rows:
+        screen_shapes(table, "position")
+        rows = _rows_with_shapes(table)
     shapely = import_geo_extra("shapely", table.where)
     cells = table.cells("position")
     shapes = np.full(len(table), None, object)

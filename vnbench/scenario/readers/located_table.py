@@ -9,8 +9,8 @@ from vnbench.model import Floats
 from vnbench.scenario.geometry.frame import Footprint, Frame
 from vnbench.scenario.geometry.grid import WORLD, Box
 from vnbench.scenario.readers.headings import name_and_unit
-from vnbench.scenario.readers.positions import Positions, read_positions
-from vnbench.scenario.readers.table import Table, first_row
+from vnbench.scenario.readers.positions import Positions, read_positions, refuse_half_positions
+from vnbench.scenario.readers.table import Table
 from vnbench.scenario.schema import RegionConfig
 from vnbench.units import LENGTH, format_length
 
@@ -85,11 +85,6 @@ def _keep_located_rows(table: Table, positions: Positions | None) -> Positions:
     known = positions.known
     if not known.any():
         raise InputError(f"{table.where}: no row has a position. Fill them in, or check `columns`.")
-    half_known = np.isnan(positions.x) != np.isnan(positions.y)
-    if half_known.any():
-        raise InputError(
-            f"{table.place(first_row(half_known))}: one of its two coordinates is empty. Fill it in, or "
-            "empty both to leave the row out."
-        )
+    refuse_half_positions(table, positions)
     table.keep(known, "with no position", warn=True)
     return positions.take(known)

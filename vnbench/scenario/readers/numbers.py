@@ -14,13 +14,13 @@ import numpy as np
 
 from vnbench.errors import InputError
 from vnbench.model import Floats
+from vnbench.scenario.readers.bad_rows import BadRowsError
+from vnbench.scenario.readers.cells import is_empty, narrow
+from vnbench.scenario.readers.cost_units import CURRENCY, parse_cost_unit, share_a_currency
 from vnbench.units import ANGLE, COST, Dimension
 
-_MISSING = ["", "-", "NA", "N/A", "n/a", "#N/A", "NULL", "null", "None", "\\N"]
-
-_CURRENCY = r"[€$£¥₹]|EUR|USD|GBP|CHF|AUD|CAD|INR|JPY"
 _CELL = re.compile(
-    rf"(?P<currency>{_CURRENCY})?\s*"
+    rf"(?P<currency>{CURRENCY})?\s*"
     r"(?P<digits>[-+]?[.,]?\d(?:[\d.,]|[\s'’](?=\d{3}(?!\d)))*)"  # a space or ' may stand before 3 digits
     r"(?P<exponent>[eE][-+]?\d{1,3})?\s*"
     r"(?P<unit>.*)"
@@ -62,6 +62,7 @@ class NumberColumn:
         decimal: The decimal mark that the scenario states.
         point_may_group: Whether 1.500 may mean 1500 in this file.
         mixed_marks: Whether cells may differ in their mark, as where stored numbers stand beside text.
+        rewrite: Turns a cell in some other notation into a number, and leaves other cells as they are.
     """
 
     cells: np.ndarray
@@ -71,6 +72,7 @@ class NumberColumn:
     decimal: str | None
     point_may_group: bool
     mixed_marks: bool
+    rewrite: Callable[[str], str] | None = None
 
     def parse(self) -> Floats:
         """Return the numbers in the dimension's base unit, with NaN for an empty cell."""
@@ -80,7 +82,7 @@ class NumberColumn:
         values[filled] = self._parse_each(filled) if at_once is None else at_once
         not_finite = filled[~(np.abs(values[filled]) <= 1e30)]
         if len(not_finite):
-            raise self._error(not_finite[0], "is no finite number. Correct it, or empty the cell")
+            raise self._bad_rows(not_finite.tolist(), "is no finite number", "Correct it, or empty the cell")
         return values
 
     def _parse_at_once(self, cells: np.ndarray) -> Floats | None:
@@ -113,7 +115,14 @@ class NumberColumn:
         first_row: dict[str, int] = {}
         for text, row in zip(texts, rows.tolist(), strict=True):
             first_row.setdefault(text, row)
-        cells = {row: self._split(row) for row in first_row.values()}
+        cells = {row: cell for text, row in first_row.items() if (cell := self._split(text))}
+        if len(cells) < len(first_row):
+            faulty = [
+                row for text, row in zip(texts, rows.tolist(), strict=True) if first_row[text] not in cells
+            ]
+            raise self._bad_rows(
+                faulty, f"is no {self.dimension.name}", f"Write it like {self.dimension.examples}"
+            )
         self._check_one_currency(cells)
         evidence = self._gather_evidence(cells)
         values = {}
@@ -123,8 +132,10 @@ class NumberColumn:
             values[row] = self.dimension.convert(Decimal(digits + cell.exponent), cell.unit or self.unit)
         return [values[first_row[text]] for text in texts]
 
-    def _split(self, row: int) -> _Cell:
-        text = str(self.cells[row]).replace("−", "-").removeprefix("'")
+    def _split(self, text: str) -> _Cell | None:
+        text = narrow(text).removeprefix("'")
+        if self.rewrite:
+            text = self.rewrite(text)
         match = _CELL.fullmatch(text) if len(text) < 100 else None
         if match and not (match["currency"] and match["unit"]):
             digits = _SPACING.sub("", match["digits"])
@@ -132,10 +143,10 @@ class NumberColumn:
             marks = possible_decimal_marks(digits)
             if marks and self._factor(unit) is not None:
                 return _Cell(digits, match["exponent"] or "", unit, marks)
-        raise self._error(row, f"is no {self.dimension.name}. Write it like {self.dimension.examples}")
+        return None
 
     def _factor(self, unit: str) -> Decimal | None:
-        if self.dimension == COST and re.fullmatch(_CURRENCY, unit):
+        if self.dimension == COST and re.fullmatch(CURRENCY, unit):
             return Decimal(1)
         return self.dimension.factor(unit)
 
@@ -143,8 +154,9 @@ class NumberColumn:
         if self.dimension != COST:
             return
         last_row = {cell.unit: row for row, cell in cells.items() if cell.unit}
-        if len(last_row) > 1:
-            raise self._error(max(last_row.values()), "is in another currency than others. Convert to one")
+        if not share_a_currency([parse_cost_unit(unit) for unit in last_row]):
+            complaint = f"is in another currency than others ({', '.join(last_row)}). Convert to one"
+            raise self._error(max(last_row.values()), complaint)
 
     def _gather_evidence(self, cells: dict[int, _Cell]) -> _MarkEvidence:
         """Collect the marks of the cells with only one reading, and refuse a column that has both."""
@@ -191,13 +203,22 @@ class NumberColumn:
     def _error(self, row: int, complaint: str) -> InputError:
         return InputError(f"{self.place(row)}: '{str(self.cells[row])[:80]}' {complaint}.")
 
+    def _bad_rows(self, rows: list[int], complaint: str, remedy: str) -> BadRowsError:
+        faults = {row: f"{self.place(row)}: '{str(self.cells[row])[:80]}' {complaint}" for row in rows}
+        return BadRowsError.of(faults, remedy)
 
-def is_empty(cells: np.ndarray) -> np.ndarray:
-    """Mark the cells that are blank, or hold a word for a missing value such as NA."""
-    # Only short cells are looked up, which is much faster.
-    empty = np.strings.str_len(cells) <= max(map(len, _MISSING))
-    empty[empty] = np.isin(cells[empty], _MISSING)
-    return empty
+
+def rough_number(cell: str) -> tuple[float, str] | None:
+    """Return a cell's likely value and its unit, or None if it is no number. This only judges a column."""
+    match = _CELL.fullmatch(narrow(cell)) if len(cell) < 40 else None
+    if not match or not re.fullmatch(r"\D{0,12}", match["unit"]):
+        return None
+    digits = _SPACING.sub("", match["digits"])
+    marks = possible_decimal_marks(digits)
+    if not marks:
+        return None
+    value = float(digits.replace(_OTHER_MARK[marks[0]], "").replace(",", ".") + (match["exponent"] or ""))
+    return min(max(value, -1e30), 1e30), (match["currency"] or "") + match["unit"]
 
 
 def possible_decimal_marks(digits: str) -> str:

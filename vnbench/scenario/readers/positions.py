@@ -5,6 +5,7 @@ A position takes two columns (x and y, or lon and lat), or one that holds a pair
 
 import re
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -12,10 +13,11 @@ from vnbench.errors import InputError
 from vnbench.model import Floats
 from vnbench.scenario.geometry.grid import WORLD, Box
 from vnbench.scenario.geometry.projection import DEGREES, METRES, is_geographic, metres_per_unit, parse_crs
-from vnbench.scenario.readers.angles import read_angles
+from vnbench.scenario.readers.angles import read_angle_pairs, read_angles
+from vnbench.scenario.readers.bad_rows import BadRowsError
+from vnbench.scenario.readers.cells import is_empty, narrow
 from vnbench.scenario.readers.geometries import reduce_to_points, stated_crs
 from vnbench.scenario.readers.headings import POSITIONS, name_and_unit
-from vnbench.scenario.readers.numbers import is_empty
 from vnbench.scenario.readers.table import Table, first_row
 from vnbench.scenario.schema import RegionConfig
 from vnbench.units import LENGTH, Dimension
@@ -39,6 +41,7 @@ _PAIRS = (
     re.compile(rf"[(\[]?\s*({_COMMA_NUMBER})(?:\s*[;/]\s*|,?\s+)({_COMMA_NUMBER})\s*[)\]]?"),
 )
 _LONGEST_CELL = 500
+_UNSWAP = "Correct the row, or exchange the two with `columns`. A bbox is [west, south, east, north]"
 
 
 @dataclass(frozen=True)
@@ -68,6 +71,9 @@ def read_positions(table: Table, region: RegionConfig) -> Positions | None:
     roles = _choose_roles(table, crs, region)
     if not roles:
         return None
+    if len(roles) == 1:
+        table.screen(partial(table.blank_spreadsheet_errors, roles[0]))
+        table.blank_spreadsheet_errors(roles[0])
     if roles == ("position",):
         stated = stated_crs(table, "position")
         crs = parse_crs(stated, f"{table.where}: crs") if stated else None
@@ -79,6 +85,26 @@ def read_positions(table: Table, region: RegionConfig) -> Positions | None:
                 '`crs`, or name the projected columns, as in columns = { x = "HEADING", y = "HEADING" }.'
             )
         crs = crs or DEGREES
+    read = partial(_read_columns, table, roles, crs, stated, region)
+    table.screen(lambda: refuse_half_positions(table, read()))
+    return read()
+
+
+def refuse_half_positions(table: Table, positions: Positions) -> None:
+    """Refuse the rows that have only one of their two coordinates."""
+    names = ("longitude", "latitude") if is_geographic(positions.crs) else ("x", "y")
+    faults = {}
+    for row in np.flatnonzero(np.isnan(positions.x) != np.isnan(positions.y)).tolist():
+        missing = names[0] if np.isnan(positions.x[row]) else names[1]
+        faults[row] = f"{table.place(row)}: one of its two coordinates is empty, the {missing}"
+    if faults:
+        raise BadRowsError.of(faults, "Fill it in")
+
+
+def _read_columns(
+    table: Table, roles: tuple[str, ...], crs: str | None, stated: str | None, region: RegionConfig
+) -> Positions:
+    """Read and check the chosen columns. `crs` is `stated` once parsed, or else what the roles imply."""
     if len(roles) == 1:
         positions = _read_one_column(table, roles[0], crs, region)
     elif is_geographic(crs):
@@ -116,10 +142,7 @@ def _choose_roles(table: Table, crs: str | None, region: RegionConfig) -> tuple[
 
 def _read_coordinates(table: Table, role: str, crs: str | None) -> Floats:
     values = table.numbers(role, LENGTH if crs in (None, METRES) else _COORDINATE)
-    too_far = np.abs(values) > 1e9
-    if too_far.any():
-        row = first_row(too_far)
-        raise InputError(f"{table.place(row, role)}: {values[row]:g} is too far out. Check its unit.")
+    table.refuse(np.abs(values) > 1e9, role, "is too far out", "Check its unit")
     return values
 
 
@@ -132,8 +155,10 @@ def _in_metres(table: Table, local: Positions, roles: tuple[str, ...], unit: flo
 
 def _read_one_column(table: Table, role: str, crs: str | None, region: RegionConfig) -> Positions:
     rows = np.flatnonzero(~is_empty(table.cells(role)))
-    first_cell = table.cells(role)[rows[0]][:_LONGEST_CELL] if len(rows) else ""
-    holds_geometries = any(pattern.fullmatch(first_cell) for pattern in _GEOMETRIES)
+    first_cells = [narrow(cell[:_LONGEST_CELL]) for cell in table.cells(role)[rows[:20]].tolist()]
+    holds_geometries = any(pattern.fullmatch(cell) for cell in first_cells for pattern in _GEOMETRIES)
+    if not holds_geometries and (angles := read_angle_pairs(table, role)):
+        return Positions(*angles, crs or DEGREES)
     pairs = _parse_pairs(table, role, rows, _GEOMETRIES if holds_geometries else _PAIRS)
     if crs is None:
         plain_metres = region.width is not None and not region.crs
@@ -157,16 +182,17 @@ def _parse_pairs(
     """Return the two numbers in each of these rows' cells, and NaN for the table's other rows."""
     pairs = np.full((len(table), 2), np.nan)
     usual, other = patterns
+    faulty = np.zeros(len(table), bool)
     for row, text in zip(rows.tolist(), table.cells(role)[rows].tolist(), strict=True):
         match = None
         if len(text) < _LONGEST_CELL:
-            match = usual.fullmatch(text) or other.fullmatch(text)
+            match = usual.fullmatch(narrow(text)) or other.fullmatch(narrow(text))
         if match is None:
-            raise InputError(
-                f"{table.place(row, role)}: '{text[:80]}' is no position. Write two numbers, as in "
-                "'48.8584, 2.2945', or name other columns with `columns`."
-            )
-        pairs[row] = float(match[1].replace(",", ".")), float(match[2].replace(",", "."))
+            faulty[row] = True
+        else:
+            pairs[row] = float(match[1].replace(",", ".")), float(match[2].replace(",", "."))
+    remedy = "Write two numbers, as in '48.8584, 2.2945', or name other columns with `columns`"
+    table.refuse(faulty, role, "is no position", remedy)
     return pairs
 
 
@@ -199,15 +225,15 @@ def _check_on_earth(table: Table, degrees: Positions, roles: tuple[str, ...]) ->
     off_earth = degrees.known & ~WORLD.contains(degrees.x, degrees.y)
     if not off_earth.any():
         return
-    row = first_row(off_earth)
-    lon, lat = degrees.x[row], degrees.y[row]
-    if WORLD.contains(lat, lon):
-        raise InputError(_swapped_message(table, degrees, roles, row))
-    faulty_role = roles[-1] if abs(lon) <= 180 else roles[0]
-    raise InputError(
-        f"{table.place(row, faulty_role)}: longitude {lon:.9g}, latitude {lat:.9g} is not on Earth. "
-        "Correct it, or give the `crs` of projected x and y."
-    )
+    swapped = off_earth & WORLD.contains(degrees.y, degrees.x)
+    if swapped[first_row(off_earth)]:
+        raise _swapped_error(table, degrees, roles, swapped)
+    faults = {}
+    for row in np.flatnonzero(off_earth & ~swapped).tolist():
+        lon, lat = degrees.x[row], degrees.y[row]
+        place = table.place(row, roles[-1] if abs(lon) <= 180 else roles[0])
+        faults[row] = f"{place}: longitude {lon:.9g}, latitude {lat:.9g} is not on Earth"
+    raise BadRowsError.of(faults, "Correct it, or give the `crs` of projected x and y")
 
 
 def _check_not_swapped(
@@ -236,16 +262,23 @@ def _check_not_swapped(
             "or exchange the file's two with `columns`."
         )
     if not region.bbox or swapped.sum() > inside.sum():
-        raise InputError(_swapped_message(table, degrees, roles, row))
-    table.notes.warn(_swapped_message(table, degrees, roles, row))
+        raise _swapped_error(table, degrees, roles, swapped)
+    table.notes.warn(f"{_swapped_fault(table, degrees, roles, row)}. {_UNSWAP}.")
 
 
-def _swapped_message(table: Table, degrees: Positions, roles: tuple[str, ...], row: int) -> str:
+def _swapped_error(
+    table: Table, degrees: Positions, roles: tuple[str, ...], swapped: np.ndarray
+) -> InputError:
+    """Blame the rows if they are few, and else the columns."""
+    rows = np.flatnonzero(swapped).tolist()
+    if 2 * len(rows) > degrees.known.sum():
+        return InputError(f"{_swapped_fault(table, degrees, roles, rows[0])}. {_UNSWAP}.")
+    return BadRowsError.of({row: _swapped_fault(table, degrees, roles, row) for row in rows}, _UNSWAP)
+
+
+def _swapped_fault(table: Table, degrees: Positions, roles: tuple[str, ...], row: int) -> str:
     lon, lat = degrees.x[row], degrees.y[row]
-    return (
-        f"{table.place(row, roles[-1])}: latitude {lat:.9g} and longitude {lon:.9g} seem swapped. "
-        "Correct the row, or exchange the two with `columns`. A bbox is [west, south, east, north]."
-    )
+    return f"{table.place(row, roles[-1])}: latitude {lat:.9g} and longitude {lon:.9g} seem swapped"
 
 
 def _refuse_degrees_as_metres(table: Table, positions: Positions, roles: tuple[str, ...]) -> None:

@@ -28,6 +28,8 @@ class Sheet:
         remarks: Notes for the user on how it was read.
         warnings: Those notes that every command shows.
         pick_rows: Reads only the rows with the given numbers, if the format can do that faster than `rows`.
+        has_header: False if its headings are only the columns' numbers.
+        malformed: Under `skip_bad_rows`, the fault of each row that `rows` could not split, by its number.
     """
 
     where: str
@@ -41,12 +43,16 @@ class Sheet:
     remarks: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
     pick_rows: Callable[[set[int]], Iterator[Row]] | None = None
+    has_header: bool = True
+    malformed: dict[int, str] = field(default_factory=dict)
 
-    def read_columns(self, wanted: Iterable[int]) -> tuple[np.ndarray, dict[int, np.ndarray]]:
-        """Return each row's number, and the trimmed cells of the wanted columns."""
+    def read_columns(
+        self, wanted: Iterable[int], only: np.ndarray | None = None
+    ) -> tuple[np.ndarray, dict[int, np.ndarray]]:
+        """Return each row's number, and the trimmed cells of the wanted columns. `only` selects rows."""
         numbers = [np.zeros(0, np.int64)]
         parts: dict[int, list[np.ndarray]] = {column: [np.zeros(0, StringDType())] for column in wanted}
-        rows = self.rows()
+        rows = self.rows() if only is None else self._rows_numbered(set(only.tolist()))
         while chunk := list(itertools.islice(rows, _ROWS_AT_ONCE)):
             numbers.append(np.array([number for number, _ in chunk]))
             for column, arrays in parts.items():
@@ -65,14 +71,17 @@ class Sheet:
             if heading and column not in self.roles.values():
                 name = f"{heading} ({column + 1})" if heading in columns else heading
                 columns[name] = column
-        wanted = set(numbers)
-        rows = self.pick_rows(wanted) if self.pick_rows else self.rows()
         return [
-            {name: cells[column].strip() if column < len(cells) else "" for name, column in columns.items()}
-            for number, cells in rows
-            if number in wanted
+            {name: cells[column].strip() for name, column in columns.items()}
+            for _, cells in self._rows_numbered(set(numbers))
         ]
 
     def list_headings(self) -> str:
         """Return the first headings, for a message."""
         return ", ".join(heading for heading in self.headings[:30] if heading)
+
+    def _rows_numbered(self, numbers: set[int]) -> Iterator[Row]:
+        rows = self.pick_rows(numbers) if self.pick_rows else self.rows()
+        for number, cells in rows:
+            if number in numbers:
+                yield number, cells + [""] * (len(self.headings) - len(cells))

@@ -1,162 +1,142 @@
 """A file's columns by role, such as "cost" or "lon", in the rows that the scenario keeps."""
 
-import itertools
+import json
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Callable
 
 import numpy as np
 
-from vnbench.errors import InputError, list_some, suggest
+from vnbench.errors import InputError, list_some
 from vnbench.model import Floats
 from vnbench.scenario.notes import Notes
-from vnbench.scenario.radio_keys import RADIO_COLUMNS
-from vnbench.scenario.readers import headings
+from vnbench.scenario.readers import column_units, headings
+from vnbench.scenario.readers.bad_rows import BadRowsError
+from vnbench.scenario.readers.cells import is_spreadsheet_error, parse_flag
 from vnbench.scenario.readers.data_file import DataFile
+from vnbench.scenario.readers.defaults import default_of
+from vnbench.scenario.readers.filters import apply_filters, find_filters
 from vnbench.scenario.readers.formats import read_sheet
-from vnbench.scenario.readers.numbers import NumberColumn, possible_decimal_marks
+from vnbench.scenario.readers.rows import Rows
+from vnbench.scenario.readers.unit_columns import one_unit_of
+from vnbench.scenario.readers.unread import Assumption, UnreadColumn, find_doubts, rival_of
+from vnbench.scenario.readers.words import normalise
 from vnbench.scenario.schema import STATION_COLUMNS
 from vnbench.text import counted
-from vnbench.units import ANGLE, AZIMUTH, FREQUENCY, GAIN, LENGTH, POWER, RATE, Dimension
+from vnbench.units import LENGTH, RATE, Dimension
 
 # A field's values only set proportions, so they may count anything.
 AMOUNT = Dimension("amount", "120 or 0.5", RATE.units)
 
 # Spreadsheets, and our own CSV files, put an apostrophe before text that would pass for a formula.
 _ESCAPED = re.compile(r"^'(?=[-=+@])|^=\"(.*)\"$")
-_FRACTION = re.compile(r"[-+]?[\d.,]+[.,]\d+")
 _TOTALS = {"total", "totals", "totale", "grandtotal", "sum", "summe", "gesamt"}
-_BASE_UNITS = {
-    LENGTH.name: "m",
-    RATE.name: "bit/s",
-    ANGLE.name: "degrees",
-    AZIMUTH.name: "degrees",
-    FREQUENCY.name: "Hz",
-    POWER.name: "dBm",
-    GAIN.name: "dBi",
-}
 _ROLES_WITH_UNITS = {"x", "y", "demand"} | {
     name for name, column in STATION_COLUMNS.items() if column.dimension.units
 }
+_WIDE_TABLE = 10  # columns; a table with more is likely a register, and not made for the scenario
 
 
-class Table:
-    """A sheet whose columns have roles. `role in table` says whether a role has a column.
-
-    `keep` drops rows, and a `row` argument is an index into those that are left.
+class Table(Rows):
+    """Rows whose columns have roles. `role in table` says whether a role has a column.
 
     Attributes:
-        where: The table's name in messages.
         roles: The column of each role that has one.
-        row_numbers: Each row's number as an editor shows it.
-        ordinals: Each row's place among all rows below the header, from 1.
     """
 
     def __init__(self, file: DataFile, roles: headings.Roles, notes: Notes) -> None:
-        self.config, self.notes = file.config, notes
-        named = self.config.columns
-        self.sheet = sheet = read_sheet(file, lambda cells: headings.count_known(cells, roles, named))
-        self.where = sheet.where
-        self.roles = headings.assign_roles(sheet.headings, roles, named, self.where) | sheet.roles
-        filters = {
-            headings.find_column(sheet.headings, heading, f"{self.where}: `where`"): choices
-            for heading, choices in self.config.where.items()
+        config = file.config
+        sheet = read_sheet(file, lambda cells: headings.count_known(cells, roles, config.named_headings))
+        self._ignored = {
+            headings.find_column(sheet.headings, name, f"{sheet.where}: `ignore`") for name in config.ignore
         }
+        self.roles = headings.assign_roles(sheet.headings, roles, config.columns, self._ignored, sheet.where)
+        self.roles |= sheet.roles
+        filters = find_filters(sheet, self.roles, config.where)
+        self._filtered = {column for column, _ in filters}
         # The first column is read in any case, since it may label a row of totals.
-        self.row_numbers, self._cells = sheet.read_columns({0, *self.roles.values(), *filters})
-        self.ordinals = np.arange(1, len(self) + 1)
+        super().__init__(sheet, {0, *self.roles.values(), *self._filtered}, config, notes)
+        self._usual_headings = roles
         self._used: dict[str, str] = {}
+        self._assumptions: dict[str, Assumption] = {}
         for remark in sheet.remarks:
             notes.add(f"{self.where}: {remark}.")
         for warning in sheet.warnings:
             notes.warn(f"{self.where}: {warning}.")
-        if not len(self):
-            raise InputError(f"{self.where}: it has no rows below its header. Add some.")
         self._refuse_row_of_units()
         self._drop_row_of_totals()
-        self._point_may_group = self._may_group_with_points()
-        for column, choices in filters.items():
-            self._filter(column, choices)
-
-    def __len__(self) -> int:
-        return len(self.row_numbers)
+        apply_filters(self, filters)
 
     def __contains__(self, role: str) -> bool:
         return role in self.roles
 
     def heading(self, role: str) -> str:
-        return self.sheet.headings[self.roles[role]]
+        return self.sheet.headings[self.roles[role]] or str(self.roles[role] + 1)
 
     def cells(self, role: str) -> np.ndarray:
         """Return a role's trimmed cells, as they are written."""
-        return self._cells[self.roles[role]]
+        return self.column(self.roles[role])
 
     def place(self, row: int, role: str | None = None) -> str:
         """Name a row, or its cell for a role, in a message."""
-        column = f", column '{self.heading(role)}'" if role else ""
-        return f"{self.where}, {self.sheet.row_word} {self.row_numbers[row]}{column}"
+        return self.cell_place(row, self.roles[role] if role else None)
 
-    def keep(self, kept: np.ndarray, reason: str, warn: bool = False) -> None:
-        """Drop the rows that are not marked, with a note such as "left out 3 rows `reason`"."""
-        if kept.all():
-            return
-        word, dropped = self.sheet.row_word, self.row_numbers[~kept]
-        tell = self.notes.warn if warn else self.notes.add
-        tell(
-            f"{self.where}: left out {counted(len(dropped), word)} {reason} "
-            f"(the first is {word} {dropped[0]})."
-        )
-        self.row_numbers, self.ordinals = self.row_numbers[kept], self.ordinals[kept]
-        self._cells = {column: cells[kept] for column, cells in self._cells.items()}
+    def refuse(self, marked: np.ndarray, role: str, complaint: str, remedy: str) -> None:
+        """Raise a `BadRowsError` if any row is marked. `complaint` goes on from the cell: "is negative"."""
+        if marked.any():
+            cells, faults = self.cells(role), {}
+            for row in np.flatnonzero(marked).tolist():
+                subject = f"'{cells[row][:80]}'" if cells[row] else "the cell"
+                faults[row] = f"{self.place(row, role)}: {subject} {complaint}"
+            raise BadRowsError.of(faults, remedy)
 
     def texts(self, role: str, remedy: str = "Fill it in") -> list[str]:
         """Read a column of names or ids, in which no cell may be empty."""
         if role not in self:
             raise self.no_column_error(role)
-        empty = self.cells(role) == ""
-        if empty.any():
-            raise InputError(f"{self.place(first_row(empty), role)}: the cell is empty. {remedy}.")
+        self.refuse(self.cells(role) == "", role, "is empty", remedy)
+        if self.sheet.separator is None:
+            self._refuse_spreadsheet_errors(role)
         self.mark_used(role)
         cells = self.cells(role).tolist()
         tidy = {cell: unicodedata.normalize("NFC", _ESCAPED.sub(r"\1", cell)) for cell in set(cells)}
         return [tidy[cell] for cell in cells]
 
-    def numbers(self, role: str, dimension: Dimension, cells: np.ndarray | None = None) -> Floats:
-        """Read numbers of either sign, with NaN for an empty cell. `cells` replace the column's own."""
-        unit = self._heading_unit(role, dimension)
-        self.mark_used(role, self._describe_unit(role, dimension, unit))
-        column = NumberColumn(
-            cells=self.cells(role) if cells is None else cells,
-            place=lambda row: self.place(row, role),
-            dimension=dimension,
-            unit=unit,
-            decimal=self.config.decimal,
-            point_may_group=self._point_may_group,
-            mixed_marks=self.sheet.separator is None,
-        )
-        return column.parse()
+    def flags(self, role: str) -> np.ndarray:
+        """Read a column of yes and no. An empty cell is no."""
+        cells = self.cells(role).tolist()
+        flags = {cell: parse_flag(cell) for cell in set(cells)}
+        unknown = np.array([flags[cell] is None for cell in cells], bool)
+        self.refuse(unknown, role, "is neither yes nor no", "Write yes, true, 1 or x, or else no, false or 0")
+        self.mark_used(role, "yes or no")
+        return np.array([flags[cell] for cell in cells], bool)
+
+    def numbers(self, role: str, dimension: Dimension, rewrite: Callable[[str], str] | None = None) -> Floats:
+        """Read numbers of either sign, with NaN for an empty cell. `rewrite` prepares the unusual cells."""
+        unit = column_units.heading_unit(self.heading(role), role, dimension, self.where)
+        self.mark_used(role, column_units.describe_unit(self.cells(role), dimension, unit))
+        if role not in headings.POSITIONS and dimension != AMOUNT:
+            self.assume(one_unit_of(self.heading(role), dimension, unit))
+        self.blank_spreadsheet_errors(role)
+        return self.parse_numbers(self.roles[role], dimension, unit, rewrite)
 
     def amounts(self, role: str, dimension: Dimension, default: float | None, remedy: str = "") -> Floats:
         """Read numbers of 0 or more. `default` fills empty cells, or a column that the file lacks."""
         if role not in self:
             if default is None:
                 raise self.no_column_error(role, remedy)
-            self.warn_of_similar_headings(role)
+            self.assume_default(role)
             return np.full(len(self), default)
         values = self.numbers(role, dimension)
-        if (values < 0).any():
-            row = first_row(values < 0)
-            raise InputError(
-                f"{self.place(row, role)}: '{self.cells(role)[row]}' is negative. Give 0 or more."
-            )
+        self.assume(rival_of(role, self.heading(role), self._usual_headings.get(role, ())))
+        self.refuse(values < 0, role, "is negative", "Give 0 or more")
         empty = np.isnan(values)
-        if empty.any():
-            if default is None:
-                advice = f"Fill it in, or {remedy[0].lower()}{remedy[1:]}" if remedy else "Fill it in"
-                raise InputError(f"{self.place(first_row(empty), role)}: the cell is empty. {advice}.")
+        if default is None:
+            advice = f"Fill it in, or {remedy[0].lower()}{remedy[1:]}" if remedy else "Fill it in"
+            self.refuse(empty, role, "is empty", advice)
+        elif empty.any() and not np.isnan(default):
             cells = counted(int(empty.sum()), "empty cell")
-            if not np.isnan(default):
-                self.notes.add(f"{self.where}: filled {cells} in '{self.heading(role)}' with {default:g}.")
+            self.notes.add(f"{self.where}: filled {cells} in '{self.heading(role)}' with {default:g}.")
             values[empty] = default
         return values
 
@@ -167,31 +147,76 @@ class Table:
             f'{remedy or "Add one"}, or name it beside `file`, as in columns = {{ {role} = "HEADING" }}.'
         )
 
-    def warn_of_similar_headings(self, role: str) -> None:
-        """Warn of each unused column that may have been meant for a role that gets a default."""
-        if role in self.config.columns:
-            return
-        for column, heading in enumerate(self.sheet.headings):
-            if column not in self.roles.values() and headings.resembles(heading, role):
-                self.notes.warn(
-                    f"{self.where}: the column '{heading}' is not used. If it gives the {role}, add "
-                    f'columns = {{ {role} = "{heading}" }}; if not, columns = {{ {role} = false }}.'
-                )
+    def assume(self, assumption: Assumption) -> None:
+        """Record what is taken for granted, so that `note_columns` holds the unused columns against it."""
+        if assumption.role not in self.config.columns:
+            self._assumptions.setdefault(assumption.statement, assumption)
+
+    def assume_default(self, role: str) -> None:
+        """Record that a role with no column gets a default."""
+        self.assume(default_of(role))
 
     def mark_used(self, role: str, how: str = "") -> None:
         """Record that a role's column was read, and how, for `note_columns`."""
         heading = f"'{self.heading(role)}'"
         self._used[role] = f"{heading} ({how})" if how else heading
 
+    def unread_columns(self) -> list[UnreadColumn]:
+        """Return the columns that no role has, and that the scenario does not ignore."""
+        taken = self._ignored | set(self.roles.values())
+        is_wide = len(self.sheet.headings) > _WIDE_TABLE
+        unread: list[UnreadColumn] = []
+
+        def fetch(column: int) -> np.ndarray:
+            self.load([column, *(each.index for each in unread if each.starts_with_numbers)])
+            return self.column(column)
+
+        for column, heading in enumerate(self.sheet.headings):
+            if column in taken:
+                continue
+            first_cells = [row[column].strip() for row in self.preview if column < len(row)]
+            # With no heading, the first column is an index, and one with few cells holds remarks.
+            if not heading and (column == 0 or 2 * sum(map(bool, first_cells)) <= len(self.preview)):
+                continue
+            name = heading or str(column + 1)
+            key = json.dumps(name, ensure_ascii=False) if heading and self.sheet.has_header else name
+            is_filtered = column in self._filtered
+            unread.append(UnreadColumn(column, name, key, first_cells, is_wide, is_filtered, fetch))
+        return unread
+
     def note_columns(self) -> None:
-        """Tell the user which columns were read as what, and which were not used."""
+        """Tell the user which columns were read as what, and warn of skipped rows and doubted assumptions."""
         used = ", ".join(f"{role} from {source}" for role, source in self._used.items())
         note = f"{self.where}: {counted(len(self), self.sheet.row_word)}; {used}."
-        taken = {self.roles[role] for role in self._used}
+        taken = {self.roles[role] for role in self._used if role in self}
         unused = [name for column, name in enumerate(self.sheet.headings) if name and column not in taken]
         if unused:
             note += f" Not used: {list_some(unused)}"
         self.notes.add(note)
+        self.warn_of_skipped_rows()
+        if len(self):
+            for warning in find_doubts(self.unread_columns(), list(self._assumptions.values())):
+                self.notes.warn(f"{self.where}: {warning}")
+
+    def blank_spreadsheet_errors(self, role: str) -> None:
+        """Count a failed position, or the #N/A that also stands for no value, as empty. Refuse others."""
+        cells = self.cells(role)
+        errors = is_spreadsheet_error(cells)
+        if not errors.any():
+            return
+        if self.config.skip_bad_rows or not (role in headings.POSITIONS or (cells[errors] == "#N/A").all()):
+            self._refuse_spreadsheet_errors(role)
+        row = first_row(errors)
+        self.notes.warn(
+            f"{self.place(row, role)}: '{cells[row]}' is a spreadsheet error, and counts as empty "
+            f"({counted(int(errors.sum()), 'such cell')} in the column). Mend its formula, or leave out such "
+            "rows with skip_bad_rows = true beside `file`."
+        )
+        cells[errors] = ""
+
+    def _refuse_spreadsheet_errors(self, role: str) -> None:
+        errors = is_spreadsheet_error(self.cells(role))
+        self.refuse(errors, role, "is a spreadsheet error", "Mend its formula, and save the file again")
 
     def _refuse_row_of_units(self) -> None:
         for role in sorted(self.roles.keys() & _ROLES_WITH_UNITS):
@@ -203,77 +228,11 @@ class Table:
                 )
 
     def _drop_row_of_totals(self) -> None:
-        labels = [self._cells[0], *(self.cells(role) for role in ("id", "sample") if role in self)]
-        if len(self) > 1 and any(headings.normalise(cells[-1]) in _TOTALS for cells in labels):
-            self.keep(self.ordinals < len(self), "of totals", warn=True)
-
-    def _heading_unit(self, role: str, dimension: Dimension) -> str:
-        """Return the unit in a role's heading. Other words in brackets are ignored, unless a unit is due."""
-        _, unit = headings.name_and_unit(self.heading(role))
-        if role in RADIO_COLUMNS:
-            unit = headings.radio_unit(self.heading(role), RADIO_COLUMNS[role].headings, dimension)
-        if dimension.factor(unit) is not None:
-            return unit
-        if dimension in (LENGTH, RATE) or role in RADIO_COLUMNS or unit.lower() == "km":
-            raise InputError(
-                f"{self.where}, column '{self.heading(role)}': '{unit}' is no unit of {dimension.name}. "
-                f"Convert the column, and head it with a unit as in {dimension.examples}."
-            )
-        return ""
-
-    def _describe_unit(self, role: str, dimension: Dimension, heading_unit: str) -> str:
-        unit = heading_unit or _BASE_UNITS.get(dimension.name, "")
-        first_cells = self.cells(role)[:1000].tolist()
-        if dimension in (LENGTH, RATE, FREQUENCY, POWER, GAIN) and any(
-            cell[-1:].isalpha() for cell in first_cells
-        ):
-            return f"in each cell's own unit, or else {unit}"
-        return unit
-
-    def _may_group_with_points(self) -> bool:
-        """Say whether 1.500 may mean 1500, judging by the first rows of all columns."""
-        if self.config.decimal:
-            return False
-        cells = [cell.strip() for _, row in itertools.islice(self.sheet.rows(), 200) for cell in row]
-        marks = {possible_decimal_marks(cell) for cell in cells if _FRACTION.fullmatch(cell)}
-        if "," in marks:
-            return True
-        # Semicolons go with decimal commas, and a workbook's text may come from any country.
-        return self.sheet.separator in (";", None) and "." not in marks
-
-    def _filter(self, column: int, choices: Sequence[str | float]) -> None:
-        """Keep the rows whose cell in a column is one of the choices that `where` gives."""
-        cells, heading = self._cells[column].tolist(), self.sheet.headings[column]
-        distinct = list(dict.fromkeys(cells))
-        chosen: set[str] = set()
-        for choice in choices:
-            matching = {cell for cell in distinct if _matches(cell, choice)}
-            complaint = f"{self.where}: no row that is left has {heading} = {choice!r}."
-            if not matching and len(choices) > 1:
-                self.notes.warn(complaint)
-            chosen |= matching
-        if not chosen:
-            raise InputError(f"{complaint} {suggest(str(choices[-1]), distinct[:2000])}")
-        wanted = " or ".join(map(str, choices))
-        self.keep(np.array([cell in chosen for cell in cells]), f"whose '{heading}' is not {wanted}")
+        labels = [self.column(0), *(self.cells(role) for role in ("id", "sample") if role in self)]
+        if len(self) > 1 and any(normalise(cells[-1]) in _TOTALS for cells in labels):
+            self.keep(self.ordinals < self.ordinals[-1], "of totals", warn=True)
 
 
 def first_row(marked: np.ndarray) -> int:
     """Return the index of the first row that is marked. At least one must be."""
     return int(marked.argmax())
-
-
-def _matches(cell: str, choice: str | float) -> bool:
-    """Compare text without regard to case or spacing, and numbers by their value."""
-    if isinstance(choice, str | bool):
-        return _fold(cell) == _fold(str(choice))
-    if possible_decimal_marks(cell) == ",":
-        cell = cell.replace(",", ".")
-    try:
-        return float(cell) == choice
-    except ValueError:
-        return False
-
-
-def _fold(text: str) -> str:
-    return " ".join(unicodedata.normalize("NFC", text).casefold().split())

@@ -4,6 +4,7 @@ import codecs
 import contextlib
 import gzip
 import io
+import re
 import zlib
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -23,6 +24,8 @@ _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF8: "utf-8-sig",
 }
 _GUESSES = ("utf-8", "cp1252", "latin-1")
+# The Windows code pages for Latin scripts agree on a few letters, which never make up a whole word.
+_DOUBTFUL = re.compile(r"[^\x00-\x7fäöüÄÖÜßéÉóÓ€°§µ\xa0–—’“”]|[^\x00-\x7f]{3}")
 
 
 @dataclass(frozen=True)
@@ -52,6 +55,15 @@ class TextFile:
     def open(self) -> Iterator[IO[str]]:
         with _open_bytes(self.path, self.where) as file, io.TextIOWrapper(file, self.encoding) as text:
             yield text
+
+    def find_doubtful_word(self) -> str | None:
+        """Return the first word that another code page would spell differently, if there is one."""
+        with self.open() as file:
+            while chunk := file.read(_CHUNK):
+                if not chunk.isascii() and (match := _DOUBTFUL.search(chunk)):
+                    before = re.split(r'[\n\t,;|"]', chunk[max(match.start() - 20, 0) : match.start()])[-1]
+                    return before + re.split(r'[\n\t,;|"]', chunk[match.start() : match.start() + 20])[0]
+        return None
 
 
 def read_text(path: Path, where: str, limit: limits.Limit, encoding: str | None = None) -> str:

@@ -3,13 +3,25 @@
 import re
 import zipfile
 import zlib
+from bisect import bisect
+from functools import partial
+from xml.etree import ElementTree
 
 from vnbench.errors import InputError, suggest
 from vnbench.scenario import limits
+from vnbench.scenario.readers import workbook_xml
 from vnbench.scenario.readers.data_file import DataFile, import_geo_extra
-from vnbench.scenario.readers.header import PREVIEW_ROWS, Header, HeaderScore, find_header, no_header_error
-from vnbench.scenario.readers.numbers import unambiguous_text
-from vnbench.scenario.readers.sheet import Sheet
+from vnbench.scenario.readers.header import (
+    PREVIEW_ROWS,
+    Header,
+    HeaderScore,
+    find_header,
+    find_optional_header,
+    header_remarks,
+    no_header_error,
+)
+from vnbench.scenario.readers.numbers import rough_number, unambiguous_text
+from vnbench.scenario.readers.sheet import Row, Sheet
 
 # The opening tag of a cell that has contents, as in <c r="B7">.
 _CELL = re.compile(rb"""<(?:\w+:)?c\s[^>]*?\br=["'](?P<column>[A-Za-z]+)(?P<row>\d+)["'][^>]*(?<!/)>""")
@@ -25,15 +37,62 @@ def read_workbook(file: DataFile, score: HeaderScore) -> Sheet:
     """Read the sheet that the scenario names, or else the only one with a fitting header."""
     _check_size(file)
     sheets = _load_sheets(file)
-    headers = {title: find_header(rows[:PREVIEW_ROWS], score) for title, rows in sheets.items()}
+    numbers = file.config.column_numbers
+    find = partial(find_optional_header, numbers=numbers) if numbers else find_header
+    headers = {title: find(rows[:PREVIEW_ROWS], score) for title, rows in sheets.items()}
     if not any(header.score for header in headers.values()):
         lines = [", ".join(row) for rows in sheets.values() for row in rows[:PREVIEW_ROWS] if any(row)]
-        raise no_header_error(file.where, lines)
+        raise no_header_error(file.where, lines, numbers)
     title = _choose_sheet(headers, file.where)
     header = headers[title]
     below = enumerate(sheets[title][header.end :], header.end + 1)
     body = [(number, cells) for number, cells in below if "".join(cells).strip()]
-    return Sheet(f"{file.where}, sheet '{title}'", header.headings, lambda: iter(body))
+    remarks = header_remarks(header, numbers)
+    xml = _read_xml(file, title)
+    _show_errors(body, xml)
+    if filled := _fill_merged_cells(body, xml):
+        remarks.append(f"each merged cell gives its value to all its rows ({filled:,} cells are filled so)")
+    return Sheet(
+        f"{file.where}, sheet '{title}'",
+        header.headings + [""] * (max(map(len, sheets[title])) - len(header.headings)),
+        lambda: iter(body),
+        remarks=tuple(remarks),
+        has_header=header.is_in_file,
+    )
+
+
+def _read_xml(file: DataFile, title: str) -> str:
+    try:
+        with zipfile.ZipFile(file.path) as archive:
+            return workbook_xml.read_sheet_xml(archive, title)
+    except (KeyError, ElementTree.ParseError) as error:
+        raise _unreadable_error(file, error) from None
+
+
+def _show_errors(body: list[Row], xml: str) -> None:
+    """Write each failed formula's error into its cell, in the rows that hold anything else."""
+    rows = dict(body)
+    for row, column, error in workbook_xml.find_errors(xml):
+        if (cells := rows.get(row + 1)) is not None:
+            cells += [""] * (column + 1 - len(cells))
+            cells[column] = error
+
+
+def _fill_merged_cells(body: list[Row], xml: str) -> int:
+    """Copy each merged cell's value into its other cells, and count those. Text only goes downwards."""
+    rows, numbers, filled = dict(body), [number for number, _ in body], 0
+    for merged in workbook_xml.find_merged_cells(xml):
+        top = rows.get(merged.rows.start + 1, [])
+        columns = range(len(top))[merged.columns.start : merged.columns.stop]
+        if not columns or not (value := top[columns[0]]):
+            continue
+        if columns[0] == 0 or not rough_number(value):
+            columns = columns[:1]  # a remark or a subheading that runs across the table
+        for number in numbers[bisect(numbers, merged.rows.start) : bisect(numbers, merged.rows.stop)]:
+            for column in columns:
+                filled += not rows[number][column]
+                rows[number][column] = value
+    return filled
 
 
 def _choose_sheet(headers: dict[str, Header], where: str) -> str:
@@ -91,17 +150,9 @@ def _check_size(file: DataFile) -> None:
 def _cells_spanned(xml: bytes) -> int:
     columns, last_row = set(), 0
     for cell in _CELL.finditer(xml):
-        columns.add(cell["column"][:9].upper())
+        columns.add(cell["column"][:9].decode())
         last_row = max(last_row, int(cell["row"][:18]))
-    return last_row * max(map(_column_number, columns), default=0)
-
-
-def _column_number(letters: bytes) -> int:
-    """Return 1 for A, 26 for Z and 27 for AA."""
-    number = 0
-    for letter in letters:
-        number = 26 * number + letter - ord("A") + 1
-    return number
+    return last_row * max(map(workbook_xml.column_number, columns), default=0)
 
 
 def _unreadable_error(file: DataFile, cause: Exception) -> InputError:

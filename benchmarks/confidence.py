@@ -15,7 +15,8 @@ from scipy.sparse.csgraph import maximum_flow
 
 import vnbench
 from harness import FRESH_SEEDS
-from vnbench.execution.supervisor import Job, Supervisor
+from vnbench.execution.side_by_side import Workers
+from vnbench.execution.supervisor import Job
 from vnbench.hooks import Plugins
 from vnbench.model import Goal, Scenario, Selection
 from vnbench.planning.answers import Question, answer
@@ -55,12 +56,12 @@ def true_satisfaction(scenario: Scenario, selection: Selection, rng: np.random.G
     return maximum_flow(graph, source, sink).flow_value / (points * demand)
 
 
-def plan(supervisor: Supervisor, scorer: Scorer, confidence: float | None) -> Selection | None:
+def plan(workers: Workers, scorer: Scorer, confidence: float | None) -> Selection | None:
     """Do what `solve` does, with a worker that has already started."""
     goal, strategies = Goal("target", TARGET), Plugins().strategies
     jobs = [Job(strategies[name].cls(), goal, 0, Limits(SECONDS)) for name in ("lns", "benders")]
     question = Question(goal, confidence, curve=False, seconds=SECONDS, seed=0)
-    solver = Solver(supervisor, jobs, are_default=True)
+    solver = Solver(workers, jobs, are_default=True)
     found = answer(question, solver, scorer, lambda *_: contextlib.nullcontext(lambda position: None))
     if found.outcome.answer is None:
         return None
@@ -71,14 +72,14 @@ def plan(supervisor: Supervisor, scorer: Scorer, confidence: float | None) -> Se
 def coverage(seeds: range) -> None:
     plans: dict[float | None, dict[int, tuple[float, float]]] = {None: {}, CONFIDENCE: {}}
     out_of_reach = 0
-    with Supervisor() as supervisor:
+    with Workers(1) as workers:
         for seed in seeds:
             overrides = {"seed": seed, "providers.*.test.points": POINTS}
             scenario = read_recipe("demo", Plugins(), overrides).build()
             scorer, rng = Scorer(scenario), np.random.default_rng(seed)
             scorer.train.warm_up()
             for confidence, figures in plans.items():
-                selection = plan(supervisor, scorer, confidence)
+                selection = plan(workers, scorer, confidence)
                 if selection is not None:
                     served = true_satisfaction(scenario, selection, rng)
                     figures[seed] = scenario.stations.cost_of(selection), served

@@ -13,16 +13,20 @@ BUNDLED = Plugins().strategies
 
 
 class InProcess:
-    def run(self, job, instance, listener):
+    def __len__(self):
+        return 1
+
+    def run(self, jobs, instance, listener, is_settled):
+        [job] = jobs
         outcome = Outcome(job.limits.seconds)
 
         def hear(event):
             outcome.handle_event(event)
-            listener(event)
+            listener(0, event)
 
         problem = Problem(instance, job.goal)
         attempt(job.strategy, problem, evaluator_for(instance), job.seed, job.limits, hear, start=job.start)
-        return outcome
+        return [outcome.ending]
 
 
 def solver_of(strategy):

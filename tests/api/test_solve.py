@@ -19,10 +19,12 @@ def solved(*arguments):
     return subprocess.run(command(*arguments), capture_output=True, text=True)
 
 
-@pytest.mark.parametrize("goal", [Goal("alpha", 12), Goal("target", 0.7), Goal("budget", 2)], ids=str)
-def test_the_default_proves_the_brute_force_optimum(goal):
+@pytest.mark.parametrize(
+    ("goal", "jobs"), [(Goal("alpha", 12), 1), (Goal("target", 0.7), 2), (Goal("budget", 2), 3)], ids=str
+)
+def test_the_default_proves_the_brute_force_optimum(goal, jobs):
     instance = random_instance(5, stations=11)
-    run = vnbench.solve(Scenario("small", instance), **{goal.kind: goal.value})
+    run = vnbench.solve(Scenario("small", instance), jobs=jobs, **{goal.kind: goal.value})
     assert (run.status, run.strategy) == ("optimal", "lns+benders")
     assert run.train.objective == pytest.approx(brute_force(instance)(goal), abs=1e-6)
     assert run.gap <= 1e-6
@@ -85,6 +87,7 @@ def test_a_strategy_that_fails_keeps_its_best_answer_and_is_an_error():
     [
         ({"alpha": 5, "budget": 3}, "one goal"),
         ({"target": 99}, "percentage"),
+        ({"jobs": 0}, "jobs"),
         ({"budget": -1}, "0 or more"),
         ({"strategy": "ga,sdep"}, "one strategy"),
         ({"strategy": "ga", "target": 0.5}, "takes no target"),

@@ -11,7 +11,9 @@ from vnbench.api.evaluate import load_scenario
 from vnbench.api.types import PluginFiles, ScenarioLike, StrategyLike
 from vnbench.errors import InputError
 from vnbench.execution.chain import Position
-from vnbench.execution.supervisor import Job, Supervisor
+from vnbench.execution.machine import cores
+from vnbench.execution.side_by_side import Workers
+from vnbench.execution.supervisor import Job
 from vnbench.hooks import Plugins
 from vnbench.model import Goal, Scenario
 from vnbench.model.constraints import check_budget, constrained
@@ -28,7 +30,7 @@ from vnbench.strategy.outcome import Outcome
 from vnbench.strategy.protocol import Declarations
 from vnbench.strategy.specs import StrategySpec, parse_strategies
 from vnbench.streams import is_quiet, silenced
-from vnbench.study.arguments import as_list, parse_count, parse_goals, parse_ids
+from vnbench.study.arguments import as_list, parse_count, parse_goals, parse_ids, parse_jobs
 from vnbench.study.design import DEFAULT_SECONDS
 from vnbench.study.labels import label_of, stored_options
 from vnbench.text import floored_percent
@@ -53,6 +55,7 @@ def solve(
     strategy: StrategyLike | None = None,
     time_limit: float | str | None = None,
     seed: int = 0,
+    jobs: int | None = None,
     plugins: PluginFiles | None = None,
     out: str | Path | None = None,
     quiet: bool = False,
@@ -71,10 +74,13 @@ def solve(
         curve: Whether also to find the best plan at each cost, within the same time limit.
         require: Stations that must be leased: a list of ids, or `"s1,s7"`, quoted as in CSV.
         forbid: Stations that may not be leased, likewise.
-        strategy: Text such as `"anneal"`, a class or a configured object. By default `lns`, and then
-            `benders` from its answer. With a `confidence`, `lns` alone makes the plan.
+        strategy: Text such as `"anneal"`, a class or a configured object. By default `lns` searches
+            and `benders` proves. With a `confidence`, `lns` alone makes the plan.
         time_limit: Seconds, or text such as `"5m"`. By default the scenario's, or else 60 s.
         seed: The seed of the search's random numbers.
+        jobs: How many runs work side by side and share their answers. By default the number of cores, or 1
+            with a `strategy`. With 1, `benders` follows `lns`. Past 2, or with a `strategy`, more jobs are
+            more seeds.
         plugins: Python files that define strategies or models.
         out: A folder to write the plan to, as CSV, GeoJSON and a page.
         quiet: Whether to show warnings only, with no progress and none of the plugins' prints.
@@ -95,6 +101,7 @@ def solve(
     level = None if confidence is None else _parse_confidence(confidence, goal)
     seconds = None if time_limit is None else parse_seconds(time_limit, "time limit")
     seed = parse_count(seed, "seed", least=0)
+    jobs = parse_jobs(jobs) or (cores() if strategy is None else 1)
     required = [] if require is None else parse_ids(require, "require")
     forbidden = [] if forbid is None else parse_ids(forbid, "forbid")
     with silenced(quiet):
@@ -106,17 +113,18 @@ def solve(
         if goal is not None:
             check_budget(scenario, goal)
         question = Question(goal, level, curve, seconds or scenario.time_limit or DEFAULT_SECONDS, seed)
-        jobs = [_job(spec, scenario, question) for spec in specs]
+        patterns = [_job(spec, scenario, question) for spec in specs]
+        if strategy is not None and Declarations.of(patterns[0].strategy).deterministic:
+            jobs = 1  # other seeds would repeat the run
         if out is not None:
             _check_writable(Path(out))
 
-        with Supervisor() as supervisor:
-            supervisor.start()
+        with Workers(jobs) as workers:
             scorer = Scorer(scenario)
             scorer.train.warm_up()  # before the clock starts
-            solver = Solver(supervisor, jobs, are_default=strategy is None)
+            solver = Solver(workers, patterns, are_default=strategy is None)
             found = answer(question, solver, scorer, _display)
-        run = _record(found, jobs[-1], specs, scorer)
+        run = _record(found, patterns[-1], specs, scorer)
         _warn(run, found.outcome)
         if out is not None:
             _write(Path(out), scenario, run)
@@ -157,7 +165,7 @@ def _own_goal(scenario: Scenario, optional: bool) -> Goal | None:
 
 
 def _strategies(strategy: StrategyLike | None, plugins: Plugins, proves: bool) -> list[StrategySpec]:
-    """Return the strategies to run in turn: the user's one, or else the default ones."""
+    """Return the strategies to run: the user's one, or else the default ones."""
     if strategy is None:
         return parse_strategies(_HEURISTIC_THEN_EXACT if proves else _HEURISTIC, plugins)
     specs = parse_strategies(strategy, plugins)

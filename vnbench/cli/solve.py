@@ -28,11 +28,14 @@ def solve(
     forbid: Annotated[
         list[str] | None, option("IDS", "Stations that may not be leased. May be repeated.")
     ] = None,
-    strategy: Annotated[str | None, option("NAME", "Default: lns, then benders from its answer.")] = None,
+    strategy: Annotated[str | None, option("NAME", "Default: lns to search, and benders to prove.")] = None,
     time_limit: Annotated[
         str | None, option("TIME", "90, 90s or 5m. Default: the scenario's, or else 60s.")
     ] = None,
     seed: Annotated[int, option("N", "For the search's random numbers. Default: 0.")] = 0,
+    jobs: Annotated[
+        int | None, option("N", "Runs side by side. Default: the number of cores, or 1 with --strategy.")
+    ] = None,
     plugin: Annotated[list[Path] | None, option("FILE.py", "A one-file plugin. May be repeated.")] = None,
     out: Annotated[Path | None, option("DIR", "Write the plan here: CSV, GeoJSON and a page.")] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print the plan as JSON.")] = False,
@@ -54,6 +57,7 @@ def solve(
         strategy=strategy,
         time_limit=time_limit,
         seed=seed,
+        jobs=jobs,
         plugins=plugin,
         out=out,
     )

@@ -1,6 +1,6 @@
 """Makes one run of a strategy in another process, under limits, and reports what happened.
 
-    caller          supervisor (with child and monitor), or chain for `solve`
+    caller          supervisor (with child and monitor); for `solve`, chain and side_by_side above it
     └ guard         ends all the processes below it, also if the caller is killed
       └ worker      holds vnbench's imports and kernels, and runs no plugin code
         └ template  one for each strategy: imports the plugin and calls `warm_up`

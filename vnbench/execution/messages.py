@@ -12,6 +12,7 @@ from typing import IO, Any, NamedTuple
 from vnbench.execution.strategy_code import StrategyCode
 from vnbench.model import Goal, Instance, Selection
 from vnbench.strategy.budget import Limits
+from vnbench.strategy.exchange import Exchange
 
 _LENGTH = struct.Struct("<Q")
 
@@ -47,6 +48,7 @@ class PackedJob:
     limits: Limits
     start: Selection | None = None
     memory: float | None = None
+    exchange: Exchange | None = None
 
 
 class WorkerReady(NamedTuple):

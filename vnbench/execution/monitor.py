@@ -17,6 +17,8 @@ from vnbench.strategy.outcome import Ending, Outcome
 
 WARM_UP_SECONDS = 120.0
 POLL_SECONDS = 0.1
+# For a run that may become needless. A curve waits for many of those in turn.
+_SHORT_POLL_SECONDS = 0.02
 # How long the worker may take to reply once a run has been killed.
 _CLEAN_UP_SECONDS = 10.0
 
@@ -35,17 +37,24 @@ def grace(time_limit: float) -> float:
 class RunMonitor:
     """Folds what a worker sends about one run into `outcome`."""
 
-    def __init__(self, worker: WorkerProcess, job: PackedJob, listener: Listener | None) -> None:
+    def __init__(
+        self,
+        worker: WorkerProcess,
+        job: PackedJob,
+        listener: Listener | None,
+        needless: Callable[[], bool] | None = None,
+    ) -> None:
         self.outcome = Outcome(job.limits.seconds)
         self.reached_strategy = False  # whether the framework's own set-up came to its end
         self._worker, self._job, self._listener = worker, job, listener
+        self._needless = needless
         self._warm_up_seconds = max(WARM_UP_SECONDS, job.limits.seconds)
         self._process: psutil.Process | None = None
         self._started: float | None = None
         self._cpu_at_start = 0.0
         self._deadline = math.inf
         self._next_memory_check = time.monotonic() + POLL_SECONDS
-        self._kill_reason: str | None = None
+        self._kill_ending: Ending | None = None
         self._killed_at = math.inf
 
     def follow(self, abandoned: Callable[[], bool]) -> None:
@@ -54,7 +63,7 @@ class RunMonitor:
         Raises `WorkerDied` if the worker can make no further run, and `Abandoned` once `abandoned()` is true.
         """
         while True:
-            for message in self._worker.read(POLL_SECONDS):
+            for message in self._worker.read(_SHORT_POLL_SECONDS if self._needless else POLL_SECONDS):
                 if isinstance(message, RunExit):
                     self._finish(message)
                     return
@@ -64,7 +73,7 @@ class RunMonitor:
                 self._handle(message)
             if abandoned():
                 raise Abandoned
-            if self._kill_reason is None:
+            if self._kill_ending is None:
                 self._enforce_limits()
             elif time.monotonic() > self._killed_at + _CLEAN_UP_SECONDS:
                 self._end_if_killed(cpu_seconds=0.0)
@@ -108,8 +117,11 @@ class RunMonitor:
             self._listener(event)
 
     def _enforce_limits(self) -> None:
-        self._kill_reason = self._broken_limit()
-        if self._kill_reason is None:
+        if reason := self._broken_limit():
+            self._kill_ending = Ending("killed", message=reason)
+        elif self._started is not None and self._needless and self._needless():
+            self._kill_ending = Ending("finished")
+        else:
             return
         self._killed_at = time.monotonic()
         if self._process:
@@ -141,8 +153,8 @@ class RunMonitor:
             self.outcome.ending = self.outcome.ending._replace(cpu_seconds=cpu_seconds)
 
     def _end_if_killed(self, cpu_seconds: float) -> None:
-        if self._kill_reason:
-            self.end(Ending("killed", message=self._kill_reason, cpu_seconds=cpu_seconds))
+        if self._kill_ending:
+            self.end(self._kill_ending._replace(cpu_seconds=cpu_seconds))
 
 
 def _describe_exit(code: int) -> str:

@@ -13,6 +13,7 @@ from vnbench.execution.strategy_code import code_of, pack_strategy
 from vnbench.loading.plugin_file import PluginFile
 from vnbench.model import Goal, Instance, Selection
 from vnbench.strategy.budget import Limits
+from vnbench.strategy.exchange import Exchange
 from vnbench.strategy.outcome import Ending, Outcome
 from vnbench.strategy.protocol import SelectionStrategy
 
@@ -30,12 +31,15 @@ class Job:
     start: Selection | None = None
     file: PluginFile | None = None
     memory: float | None = None
+    exchange: Exchange | None = None
 
     def pack(self) -> PackedJob:
         """Return the job in the form that a worker is sent."""
         code = code_of(type(self.strategy), self.file)
         packed = pack_strategy(self.strategy, code)
-        return PackedJob(code, packed, self.goal, self.seed, self.limits, self.start, self.memory)
+        return PackedJob(
+            code, packed, self.goal, self.seed, self.limits, self.start, self.memory, self.exchange
+        )
 
 
 class Supervisor:
@@ -75,11 +79,16 @@ class Supervisor:
         instance: PackedInstance | None,
         listener: Listener | None = None,
         abandoned: Callable[[], bool] = lambda: False,
+        needless: Callable[[], bool] | None = None,
     ) -> Outcome:
-        """Run a packed job. Without an instance, the strategy is only loaded and warmed up."""
+        """Run a packed job. Without an instance, the strategy is only loaded and warmed up.
+
+        Once `abandoned()` is true, the worker is ended and `Abandoned` raised. Once `needless()` is, only the
+        run is stopped, and it counts as finished.
+        """
         for _ in range(MOST_TRIES):
             worker = self.start()
-            monitor = RunMonitor(worker, job, listener)
+            monitor = RunMonitor(worker, job, listener, needless)
             try:
                 worker.ask(job, instance)
                 monitor.follow(abandoned)

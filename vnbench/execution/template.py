@@ -185,6 +185,7 @@ class Template:
                     job.limits,
                     reporter.report,
                     start=job.start,
+                    exchange=job.exchange,
                     warm_up=self._repeat_warm_up_error,
                 )
         except BaseException as error:

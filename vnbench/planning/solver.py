@@ -6,7 +6,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from vnbench.execution.chain import Position, StrategyChain
-from vnbench.execution.supervisor import Job, Supervisor
+from vnbench.execution.side_by_side import Workers
+from vnbench.execution.supervisor import Job
 from vnbench.model import Goal, Problem, Selection
 from vnbench.slicing.protocols import Evaluator
 from vnbench.strategy.budget import Limits
@@ -20,19 +21,21 @@ _ENOUGH_HEURISTIC_SECONDS = 0.3  # for a small region
 
 
 class Solver:
-    """Solves problems with the user's strategy, or by default with a heuristic and then an exact solver.
+    """Solves problems with the user's strategy, or by default with a heuristic and an exact solver.
 
-    Its clock is wall time from its making, less the time that the worker takes to start.
+    With one worker those two run in turn, and with more side by side. Further workers run the first strategy
+    with other seeds. The clock is wall time from the solver's making, less the time that the workers take to
+    start.
 
     Attributes:
         interrupted: Whether Ctrl-C was pressed, after which no more problems should be given.
         failure: How the first run that raised an error, or declined its problem, ended.
     """
 
-    def __init__(self, supervisor: Supervisor, jobs: Sequence[Job], are_default: bool) -> None:
+    def __init__(self, workers: Workers, jobs: Sequence[Job], are_default: bool) -> None:
         self.interrupted = False
         self.failure: Ending | None = None
-        self._supervisor = supervisor
+        self._workers = workers
         self._jobs = jobs
         self._are_default = are_default
         self._started = time.monotonic()
@@ -66,16 +69,10 @@ class Solver:
     ) -> Outcome:
         """Solve for a goal on the evaluator's samples. Without `prove`, the default has no exact solver."""
         jobs = [replace(job, goal=goal, limits=Limits(seconds), start=start) for job in self._jobs]
-        stations = len(evaluator.instance.stations)
-        if self._are_default and prove:
-            jobs[0] = replace(jobs[0], limits=Limits(_heuristic_seconds(stations, seconds)))
-        elif self._are_default:
-            # A small region is soon solved, and the time is better spent on validation.
-            jobs = [replace(jobs[0], limits=Limits(min(seconds, max(1.0, (stations / 25) ** 2))))]
-
+        stages = self._stages(jobs, len(evaluator.instance.stations), prove)
         before = self.seconds
         chain = StrategyChain(Problem(evaluator.instance, goal), evaluator, watcher)
-        outcome = chain.run(self._supervisor, jobs, seconds)
+        outcome = chain.run(self._workers, stages, seconds)
         if not self._worker_is_warm:
             self._started += max(0.0, self.seconds - before - outcome.seconds)
             self._worker_is_warm = True
@@ -105,6 +102,18 @@ class Solver:
             ending = Ending("budget", message=ending.message or "interrupted: this is the best so far")
         outcome.ending = (self.failure or ending)._replace(cpu_seconds=self._cpu_seconds)
         outcome.seconds, outcome.evaluations = self.seconds, self._evaluations
+
+    def _stages(self, jobs: list[Job], stations: int, prove: bool) -> list[list[Job]]:
+        """Return the jobs in groups that run one after the other. Those of a group run side by side."""
+        first, *others = jobs
+        seconds = first.limits.seconds
+        if self._are_default and not prove:
+            # A small region is soon solved, and the time is better spent on validation.
+            first, others = replace(first, limits=Limits(min(seconds, max(1.0, (stations / 25) ** 2)))), []
+        if others and len(self._workers) == 1:
+            return [[replace(first, limits=Limits(_heuristic_seconds(stations, seconds)))], others]
+        seeds = range(first.seed, first.seed + len(self._workers) - len(others))
+        return [[*(replace(first, seed=seed) for seed in seeds), *others]]
 
     def _add_to_totals(self, outcome: Outcome) -> None:
         assert outcome.ending is not None

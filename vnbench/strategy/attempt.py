@@ -17,6 +17,7 @@ from vnbench.model import Problem, Selection
 from vnbench.strategy.arrays import as_selection
 from vnbench.strategy.budget import BudgetTracker, Limits
 from vnbench.strategy.events import Candidate, Event
+from vnbench.strategy.exchange import Exchange
 from vnbench.strategy.outcome import Ending
 from vnbench.strategy.protocol import Declarations, SelectionStrategy
 from vnbench.strategy.search import Search
@@ -39,6 +40,7 @@ def attempt(
     listener: Callable[[Event], None],
     *,
     start: Selection | None = None,
+    exchange: Exchange | None = None,
     catch: bool = True,
     warm_up: Callable[[], None] | None = None,
 ) -> None:
@@ -55,7 +57,9 @@ def attempt(
         # A new tracker, so that the clock starts after the warm-up.
         run = _Attempt(BudgetTracker(problem, limits, listener), catch)
         run.tracker.emit("start")
-        search = Search(run.tracker, evaluator, seed, start, declared.why_bounds_are_dropped(problem))
+        search = Search(
+            run.tracker, evaluator, seed, start, declared.why_bounds_are_dropped(problem), exchange
+        )
         run.returned(run.watchdog.call(lambda: strategy.select(problem, search)))
     except Interrupted:
         pass  # the watchdog has ended the run

@@ -31,6 +31,7 @@ class BudgetTracker:
         ran_out: Whether the strategy was told that its budget is gone.
         closed: Whether the run is over. Nothing is then counted or sent.
         best: The best selection that was evaluated.
+        best_objective: Its objective.
         offered: The last selection that was offered.
     """
 
@@ -42,7 +43,7 @@ class BudgetTracker:
         self.closed = False
         self.best: Candidate | None = None
         self.offered: Candidate | None = None
-        self._best_objective = math.inf
+        self.best_objective = math.inf
         self._max_evaluations = math.inf if limits.evaluations is None else limits.evaluations
         self._time_limit = limits.seconds
         self._listener = listener
@@ -86,8 +87,8 @@ class BudgetTracker:
     def observe(self, selection: Selection, cost: float, satisfaction: float) -> float:
         """Return the objective of a selection just evaluated, and report it if it is the best so far."""
         objective = self.problem.objective(cost, satisfaction)
-        if objective < self._best_objective:
-            self._best_objective = objective
+        if objective < self.best_objective:
+            self.best_objective = objective
             self.best = Candidate.of(selection, satisfaction)
             self.emit("best", (self.best, objective))
         return objective

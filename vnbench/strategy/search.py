@@ -14,6 +14,7 @@ from vnbench.model import Floats, Selection
 from vnbench.strategy.arrays import Matrix, SupportsArray, Vector, VectorLike, as_selection
 from vnbench.strategy.budget import BudgetTracker
 from vnbench.strategy.events import Candidate
+from vnbench.strategy.exchange import Exchange
 from vnbench.strategy.sharing import Reduced
 from vnbench.strategy.walk import Walk
 
@@ -47,6 +48,7 @@ class Search:
         seed: int,
         start: Selection | None,
         why_bounds_are_dropped: str | None = None,
+        exchange: Exchange | None = None,
     ) -> None:
         self.rng = np.random.default_rng(seed)
         self.start = None if start is None else start | tracker.problem.stations.required
@@ -56,6 +58,27 @@ class Search:
         self._stations = tracker.problem.stations
         self._bound = -math.inf
         self._why_bounds_are_dropped = why_bounds_are_dropped
+        self._exchange = exchange
+        self._best: Selection | None = None
+        self._best_bits: bytes | None = None
+
+    @property
+    def best(self) -> Selection | None:
+        """The best selection that this run has evaluated, or that another run of the same `solve` has found.
+
+        It is None until there is one. Reading it takes microseconds and counts as no evaluation. The array is
+        read-only, and stays the same object until a better one takes its place.
+        """
+        with self._guard.lock:
+            best = self._tracker.best
+            if self._exchange:
+                shared, objective = self._exchange.read()
+                if objective < self._tracker.best_objective:
+                    best = shared
+            if best and best.bits != self._best_bits:
+                self._best, self._best_bits = best.selection(len(self._stations)), best.bits
+                self._best.setflags(write=False)
+            return self._best
 
     @property
     def done(self) -> bool:

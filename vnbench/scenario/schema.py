@@ -224,6 +224,7 @@ class FieldConfig(FileConfig):
     band: Count | None = None
     nodata: float | None = None
     cell: CellSize | None = None
+    anchor: Literal["centre", "south-west", "north-west"] | None = None
     model: ModelConfig | None = None
 
     @model_validator(mode="before")

@@ -119,6 +119,8 @@ class _Builder:
         if frame:
             ranges = [np.nan_to_num(group.values["range"], nan=_LONG_RANGE) for group in self.groups.values()]
             longest_range = max((values.max() for values in ranges), default=0.0)
+            drawn_ranges = [group.range or _LONG_RANGE for group in self.config.stations if not group.file]
+            sources.check_units(max([longest_range, *drawn_ranges]), self.inputs.files)
             sources.check_overlap(frame, longest_range)
             check_distortion(frame, self.config.region, self.where, self.notes)
         for key, file in sources.points.items():

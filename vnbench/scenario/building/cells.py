@@ -16,43 +16,48 @@ from vnbench.scenario.geometry.resample import resample, spread_squares
 from vnbench.scenario.readers.geometry_text import parse_grid_id
 from vnbench.scenario.readers.located_table import LocatedTable
 from vnbench.scenario.readers.table import AMOUNT, Table
-from vnbench.scenario.schema import FieldConfig
+from vnbench.scenario.schema import FieldConfig, RegionConfig
 from vnbench.units import format_length
 
 _FEWEST_CELLS = 9  # with fewer, rows may well lie on a grid by chance
+# By the key `anchor`: the way from a row's position to the centre of its cell, in cells east and north.
+_TO_CENTRE = {None: (0.0, 0.0), "centre": (0.0, 0.0), "south-west": (0.5, 0.5), "north-west": (0.5, -0.5)}
 
 
 class PointField:
     """Demand given by a table of points, each with an amount or else counting as 1.
 
-    With the key `cell` as a length, each point is the centre of a square of that side.
+    With the key `cell` as a length, each point stands for a square of that side.
     """
 
     def __init__(self, located: LocatedTable, cell: float | bool | None, suspect: Lattice | None) -> None:
         self.located, self.cell, self.suspect = located, cell, suspect
         footprint = located.footprint
         assert footprint is not None
-        self.footprint = footprint._replace(margin=(cell or 0) / 2)
+        self.anchor = _field_keys(located.table).anchor
+        self.footprint = footprint._replace(margin=(cell or 0) * (0.5 + _TO_CENTRE[self.anchor][0]))
 
     def on_grid(self, frame: Frame, grid: PixelGrid) -> Floats:
         """Add each point's amount to the pixel that it lies in, or spread it over its square."""
         if self.cell:
-            return self._squares_on_grid(frame, grid)
+            return self._squares_on_grid(self.cell, frame, grid)
         x, y = self.located.crop_and_project(frame)
         amounts = _read_amounts(self.located.table)
         if self.cell is None:
             self._warn_of_grid(x, y, grid)
         return grid.sum_by_pixel(x, y, amounts)
 
-    def _squares_on_grid(self, frame: Frame, grid: PixelGrid) -> Floats:
+    def _squares_on_grid(self, side: float, frame: Frame, grid: PixelGrid) -> Floats:
         table, footprint = self.located.table, self.footprint
         x, y = frame.project(footprint.x, footprint.y, footprint.crs)
-        near = frame.box.widened(footprint.margin).contains(x, y)
+        east, north = _TO_CENTRE[self.anchor]
+        x, y = x + east * side, y + north * side
+        near = frame.box.widened(side / 2).contains(x, y)
         if not near.any():
             raise frame.outside_error(footprint)
         table.keep(near, "outside the region")
-        side = 2 * footprint.margin
-        table.notes.add(f"{table.where}: each row is the centre of a square of {format_length(side)}.")
+        square = f"the {_anchor_text(self.anchor)} of a square of {format_length(side)}"
+        table.notes.add(f"{table.where}: each row is {square}.")
         return grid.within_boundary(spread_squares(x[near], y[near], side, _read_amounts(table), grid))
 
     def _warn_of_grid(self, x: Floats, y: Floats, grid: PixelGrid) -> None:
@@ -73,11 +78,18 @@ class PointField:
 class CellField:
     """Demand given by rows that each stand for a cell of a grid. A cell's amount is spread evenly over it.
 
-    `lattices` holds the cells of each size, with the table's rows that they belong to.
+    `lattices` holds the cells of each size, with the table's rows that they belong to. `located` is None
+    if the rows have ids in place of positions.
     """
 
-    def __init__(self, table: Table, lattices: list[tuple[Lattice, np.ndarray]], crs: str | None) -> None:
-        self.table, self.lattices, self.crs = table, lattices, crs
+    def __init__(
+        self,
+        table: Table,
+        lattices: list[tuple[Lattice, np.ndarray]],
+        crs: str | None,
+        located: LocatedTable | None = None,
+    ) -> None:
+        self.table, self.lattices, self.crs, self.located = table, lattices, crs, located
         corners = np.array([_bounds(lattice) for lattice, _ in lattices]).reshape(-1, 2)
         self.footprint = Footprint(table.where, *Box.around(*corners.T).outline(), crs, exact=False)
 
@@ -115,11 +127,17 @@ class CellField:
         return resample(values, x_edges, y_edges, self.crs, frame, grid)
 
 
-def open_positions(located: LocatedTable) -> PointField | CellField:
+def open_positions(located: LocatedTable, region: RegionConfig) -> PointField | CellField:
     """Take rows as cells if the key `cell` says so, or if they plainly fill a grid. Otherwise as points."""
     table, footprint = located.table, located.footprint
-    assert footprint is not None and isinstance(table.config, FieldConfig)
-    cell, crs = table.config.cell, footprint.crs
+    assert footprint is not None
+    cell, anchor, crs = _field_keys(table).cell, _field_keys(table).anchor, footprint.crs
+    if anchor and cell is False:
+        raise InputError(
+            f"{table.where}: `anchor` has no meaning beside cell = false. Remove one of the two."
+        )
+    if anchor and cell is None:
+        cell = True
     lattice = None if cell is False else find_lattice(footprint.x, footprint.y)
     if cell is True and lattice is None:
         raise InputError(
@@ -138,10 +156,17 @@ def open_positions(located: LocatedTable) -> PointField | CellField:
         return PointField(located, None, lattice if _may_be_grid(lattice) else None)
     unit = "degrees" if is_geographic(crs) else f"({name_of(crs)})"
     table.notes.add(
-        f"{table.where}: its rows lie on a grid, and each is read as the centre of a cell of "
-        f"{lattice.cell[0]:.6g} by {lattice.cell[1]:.6g} {unit}. cell = false reads them as points."
+        f"{table.where}: its rows lie on a grid, and each is read as the {_anchor_text(anchor)} of a cell "
+        f"of {lattice.cell[0]:.6g} by {lattice.cell[1]:.6g} {unit}. cell = false reads them as points."
     )
-    return CellField(table, [(lattice, np.arange(len(table)))], crs)
+    if anchor is None and _may_be_corners(lattice, crs, region):
+        table.notes.warn(
+            f"{table.where}: its positions are read as the centres of cells, but lie where corners usually "
+            'do. Say which they are beside `file`: anchor = "south-west", "north-west" or "centre".'
+        )
+    (east, north), (width, height) = _TO_CENTRE[anchor], lattice.cell
+    lattice = replace(lattice, west=lattice.west + east * width, south=lattice.south + north * height)
+    return CellField(table, [(lattice, np.arange(len(table)))], crs, located)
 
 
 def open_grid_ids(table: Table) -> CellField:
@@ -173,6 +198,27 @@ def open_grid_ids(table: Table) -> CellField:
         lattice = Lattice(origin[0], origin[1], (size, size), west[rows] // size, south[rows] // size)
         lattices.append((lattice, rows))
     return CellField(table, lattices, parse_crs(table.config.crs or str(crs), f"{table.where}: crs"))
+
+
+def _field_keys(table: Table) -> FieldConfig:
+    assert isinstance(table.config, FieldConfig)
+    return table.config
+
+
+def _anchor_text(anchor: str | None) -> str:
+    return "centre" if anchor in (None, "centre") else f"{anchor} corner"
+
+
+def _may_be_corners(lattice: Lattice, crs: str | None, region: RegionConfig) -> bool:
+    """Say whether positions lie whole cells from the region's corner, or else from a projection's origin.
+
+    The edges of a national grid's cells do, and some statistics offices list each cell by a corner.
+    """
+    if is_geographic(crs) or not (crs or region.crs or region.width):
+        return False
+    x, y = lattice.centres
+    steps = np.array([x[0] - region.west, y[0] - region.south]) / lattice.cell
+    return bool(np.allclose(steps, steps.round(), rtol=0, atol=1e-6))
 
 
 def _read_amounts(table: Table) -> Floats:

@@ -38,6 +38,7 @@ from vnbench.scenario.schema import RegionConfig
 
 # The largest values of the integer types, and rows of nines.
 _USUAL_MARKERS = {2**8 - 1, 2**15 - 1, 2**16 - 1, 2**31 - 1, 2**32 - 1, 9999, 99999, 999999}
+_WIDEST_DEGREES = 2.5  # of a cell in the coarsest maps of the world
 
 
 class RasterField:
@@ -46,7 +47,7 @@ class RasterField:
     def __init__(self, raster: Raster, stated_crs: str | None, region: RegionConfig, notes: Notes) -> None:
         self.raster, self.notes = raster, notes
         self.crs = self._choose_crs(stated_crs, region)
-        unit = metres_per_unit(stated_crs or raster.crs)
+        self.unit = unit = metres_per_unit(stated_crs or raster.crs)
         if unit != 1:
             notes.add(f"{raster.where}: it lies on a local plane, whose unit is {unit:g} m.")
             width, height = raster.cell
@@ -107,6 +108,12 @@ class RasterField:
             crs = DEGREES
         else:
             crs = METRES
+            fits_east = box.west > -181 and box.east < 361 and max(-box.south, box.north) < 91
+            if fits_east and max(self.raster.cell) <= _WIDEST_DEGREES and not region.width:
+                self.notes.warn(
+                    f"{where} states no projection, and is taken to be in metres, though it spans only "
+                    f'{box.describe()}. State it beside `file`: crs = "EPSG:4326" or crs = "metres".'
+                )
         if is_geographic(crs) and not fits_degrees:
             raise InputError(
                 f"{where}: it spans {box.describe()}, which are no degrees. State its true `crs`."
@@ -127,8 +134,8 @@ def open_field(file: DataFile, region: RegionConfig, notes: Notes) -> FieldFile:
         default = 0.0 if "polygon" in table else None
         table.screen(lambda: table.amounts("demand", AMOUNT, default))
     if "polygon" not in table:
-        return open_positions(LocatedTable(table, region))
-    file.refuse_keys({"cell"})
+        return open_positions(LocatedTable(table, region), region)
+    file.refuse_keys({"cell", "anchor"})
     if any(map(parse_grid_id, table.cells("polygon")[:PREVIEW_ROWS].tolist())):
         return open_grid_ids(table)
     return PolygonField(table, region)

@@ -1,5 +1,7 @@
 """Reads a table's polygons: as demand, such as census areas, or as the region's boundary."""
 
+import re
+
 import numpy as np
 
 from vnbench.errors import InputError
@@ -16,6 +18,8 @@ from vnbench.scenario.readers.geometries import read_shapes, screen_shapes, stat
 from vnbench.scenario.readers.table import AMOUNT, Table
 from vnbench.scenario.schema import RegionConfig
 from vnbench.text import counted
+
+_DENSITY = re.compile(r"densi|dichte|dichtheid|(?<![a-z])(km2|km²|sq.?km|sq.?mi|per.?ha)", re.I)
 
 
 class PolygonField:
@@ -49,6 +53,7 @@ class PolygonField:
         table.mark_used("polygon")
         table.note_columns()
         shapes = self.shapes[near]
+        self._warn_of_density(shapely.area(shapes))
         points = shapely.get_dimensions(shapes) == 0
         demand = self._points_on_grid(shapes[points], values[points], frame, grid)
         if frame.boundary:
@@ -66,6 +71,14 @@ class PolygonField:
             if inside.area:
                 add_areas(demand, inside, values[row] / shape.area, x_edges, y_edges)
         return demand
+
+    def _warn_of_density(self, areas: Floats) -> None:
+        heading = self.table.heading("demand")
+        if _DENSITY.search(heading) and areas.max() > 1.05 * areas.min():
+            self.table.notes.warn(
+                f"{self.table.where}: '{heading}' seems to be a density, but each value is read as its "
+                "polygon's whole amount. Multiply it by the area, and name that column in `columns`."
+            )
 
     def _points_on_grid(self, shapes: np.ndarray, values: Floats, frame: Frame, grid: PixelGrid) -> Floats:
         """Put each value at its point, or share it among the points of a multipoint."""
@@ -110,9 +123,17 @@ def _read_shapes(table: Table, region: RegionConfig) -> tuple[np.ndarray, str | 
     if not filled.any():
         raise InputError(f"{table.where}: no row has a geometry. Fill them in, or check `columns`.")
     shapes = shapes[filled]
-    on_earth = WORLD.contains(*shapely.get_coordinates(shapes).T).all()
+    coordinates = shapely.get_coordinates(shapes)
+    on_earth = WORLD.contains(*coordinates.T).all()
     if stated:
         crs = parse_crs(stated, f"{table.where}: crs")
+    elif table.sheet.in_degrees and np.abs(coordinates).max() > 360:
+        crs = METRES
+        if not region.crs:
+            table.notes.warn(
+                f"{table.where}: its positions are no degrees, and it states no projection. State it beside "
+                '`file`, as in crs = "EPSG:27700", or crs = "metres" for none.'
+            )
     elif table.sheet.in_degrees or (on_earth and (region.crs or not region.width)):
         crs = DEGREES
     else:

@@ -1,15 +1,19 @@
 """Opens a scenario's files as far as it takes to know where they lie, and chooses the frame and pixels."""
 
 import math
+from collections.abc import Mapping
+from pathlib import Path
 
 import numpy as np
 
 from vnbench.errors import InputError
 from vnbench.scenario import limits
+from vnbench.scenario.building.cells import CellField, PointField
 from vnbench.scenario.building.fields import FieldFile, RasterField, open_field
 from vnbench.scenario.building.inputs import BuildInputs
 from vnbench.scenario.building.link_table import PointKey, point_keys
 from vnbench.scenario.building.linked_files import open_linked_files
+from vnbench.scenario.building.plain_metres import check_not_degrees, warn_of_other_units
 from vnbench.scenario.building.points import screen_points, take_empty_samples
 from vnbench.scenario.building.polygons import read_boundary
 from vnbench.scenario.building.stations import screen_stations
@@ -101,10 +105,24 @@ class Sources:
         limits.PIXELS_PER_SIDE.check(longer / pixel, where)
         return PixelGrid(box, pixel, frame.boundary)
 
+    def check_units(self, longest_range: float, files: Mapping[str, Path]) -> None:
+        """Look for tables whose positions are not the metres that they pass for."""
+        region, fields = self._config.region, self.fields.values()
+        demand = [file.located for file in self.points.values()]
+        demand += [
+            each.located for each in fields if isinstance(each, PointField | CellField) and each.located
+        ]
+        # Beside a site list, demand in degrees is far from all stations, which is an error of its own.
+        for located in self.stations.values() or demand:
+            check_not_degrees(located, region, longest_range)
+        rasters = [each.raster.where for each in fields if isinstance(each, RasterField) and each.unit != 1]
+        if not region.crs:
+            for located in (*self.stations.values(), *demand):
+                path = files[str(located.table.config.file)]
+                warn_of_other_units(located, path, rasters[0] if rasters else None)
+
     def check_overlap(self, frame: Frame, longest_range: float) -> None:
         """Refuse a demand file that lies well beyond the longest range from all the stations."""
-        for located in self.stations.values():
-            located.check_not_degrees(longest_range)
         if self._generates_stations or not self.needs_geometry or frame.bbox or frame.boundary:
             return
         stations = _box_on_plane(self._station_footprints, frame)

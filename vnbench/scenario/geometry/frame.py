@@ -151,6 +151,8 @@ def _region_crs(region: RegionConfig, where: str) -> str | None:
     crs = projection.parse_crs(region.crs, f"{where}: region.crs")
     if projection.is_geographic(crs):
         raise InputError(f"{where}: region.crs is in degrees. Remove it, and give a bbox or no extent.")
+    if projection.metres_per_unit(region.crs) != 1:
+        raise InputError(f"{where}: region.crs is not in metres. Move it to beside each file.")
     return None if crs == METRES else crs
 
 

@@ -15,6 +15,7 @@ from vnbench.scenario.geometry.grid import Box, PixelGrid
 from vnbench.scenario.geometry.projection import convert
 
 _PIECES_PER_PIXEL = 3  # along each side
+_MOST_PIECES_PER_PIXEL = 12  # for a fine raster within a boundary
 _PIECES_AT_ONCE = 500_000
 
 
@@ -35,8 +36,12 @@ def resample(
     window = frame.bounds(crs).intersection(Box(x_edges[0], y_edges[0], x_edges[-1], y_edges[-1]))
     x, y = convert(*window.outline(), crs, frame.crs)
     south, east, north, west = np.hypot(np.diff(x), np.diff(y)).reshape(4, -1).sum(axis=1)  # in metres
-    columns = math.ceil(_PIECES_PER_PIXEL * max(south, north) / grid.pixel)
-    rows = math.ceil(_PIECES_PER_PIXEL * max(east, west) / grid.pixel)
+    per_pixel = _PIECES_PER_PIXEL
+    if frame.boundary:
+        cell = max(east, west) * (y_edges[1] - y_edges[0]) / window.height  # in metres
+        per_pixel = min(max(per_pixel, round(grid.pixel / cell)), _MOST_PIECES_PER_PIXEL)
+    columns = math.ceil(per_pixel * max(south, north) / grid.pixel)
+    rows = math.ceil(per_pixel * max(east, west) / grid.pixel)
     x_cuts = np.linspace(window.west, window.east, columns + 1)
     y_cuts = np.linspace(window.south, window.north, rows + 1)
     to_columns = _overlaps(x_edges, x_cuts).T
@@ -45,7 +50,7 @@ def resample(
     for start in range(0, rows, rows_at_once):
         band = y_cuts[start : start + rows_at_once + 1]
         pieces = _overlaps(y_edges, band) @ values @ to_columns
-        _add_pieces(demand, pieces, x_cuts, band, crs, frame, grid)
+        _add_pieces(demand, pieces, x_cuts, band, grid.pixel / per_pixel, crs, frame, grid)
     if frame.boundary:
         demand[grid.shares_within == 0] = 0
     return demand
@@ -94,16 +99,17 @@ def _add_pieces(
     pieces: Floats,
     x_cuts: Floats,
     y_cuts: Floats,
+    side: float,
     crs: str | None,
     frame: Frame,
     grid: PixelGrid,
 ) -> None:
-    """Share each piece among the up to four pixels of `demand` that it overlaps."""
+    """Share each piece, of about `side` metres, among the up to four pixels of `demand` that it overlaps."""
     centre_x, centre_y = np.meshgrid((x_cuts[1:] + x_cuts[:-1]) / 2, (y_cuts[1:] + y_cuts[:-1]) / 2)
     kept = pieces > 0
     kept[kept] = frame.contains(centre_x[kept], centre_y[kept], crs)
     x, y = convert(centre_x[kept], centre_y[kept], crs, frame.crs)
-    half = grid.pixel / _PIECES_PER_PIXEL / 2
+    half = side / 2
     # The share of each piece that lies in the pixel of its eastern, and of its northern, edge.
     eastern = (((x + half - grid.box.west) % grid.pixel) / (2 * half)).clip(0, 1)
     northern = (((y + half - grid.box.south) % grid.pixel) / (2 * half)).clip(0, 1)

@@ -104,7 +104,8 @@ def _choose_member(
     texts = [path for path in visible if path.suffix.lower() in _TEXT_SUFFIXES]
     texts = [path for path in texts if not _DOCUMENT.search(path.stem)]
     data = [path for path in visible if path.suffix.lower() in _DATA_SUFFIXES.split()]
-    data += [path for path in texts if not data or _looks_like_table(archive, members[path])]
+    data += [path for path in texts if _looks_like_table(archive, members[path])]
+    data = data or texts
     layer = file.config.layer
     if layer is not None:
         for paths, spell in (

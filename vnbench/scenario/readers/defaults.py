@@ -86,6 +86,21 @@ def no_constraint(role: str) -> Assumption:
     )
 
 
+def one_projection(is_known: bool) -> Assumption:
+    """Return the assumption that all positions are in one projection, or else in plain metres."""
+
+    def may_state_another(column: UnreadColumn) -> bool:
+        if not (subjects.PROJECTION.is_in(column.heading) and column.distinct):
+            return False
+        return not is_known or len(column.distinct) > 1
+
+    return Assumption(
+        "all positions are read in one projection" if is_known else "positions are read as plain metres",
+        may_state_another,
+        'State it, as in crs = "EPSG:3857"; if the rows differ, give each projection a file of its own',
+    )
+
+
 def equal_weights(sample: np.ndarray, has_demand: bool) -> Assumption:
     """Return the assumption that all samples are equally likely. `sample` has each row's."""
 

@@ -5,6 +5,7 @@ it a row in `FORMATS`. Formats are told by their contents, since users' files ar
 """
 
 import itertools
+import re
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
@@ -26,6 +27,8 @@ from vnbench.scenario.readers.headings import POSITIONS
 from vnbench.scenario.readers.raster import Raster
 from vnbench.scenario.readers.sheet import Sheet
 from vnbench.scenario.schema import BoundaryConfig, FieldConfig
+
+_GRID_HEADING = re.compile(r"(grd|grid|gitter)[ _]?id\w*$", re.I)
 
 
 @dataclass(frozen=True)
@@ -63,6 +66,7 @@ FORMATS = (
     RasterFormat(geotiff.is_geotiff, geotiff.read_geotiff, keys=("crs", "band", "nodata")),
     RasterFormat(ascii_grid.is_ascii_grid, ascii_grid.read_ascii_grid, keys=("crs", "nodata")),
     TableFormat(workbook.is_workbook, workbook.read_workbook, has_sheets=True),
+    TableFormat(layers.is_shapefile_part, layers.refuse_shapefile_part),
     TableFormat(layers.is_shapefile, layers.read_shapefile),
     TableFormat(layers.is_geopackage, layers.read_geopackage, has_layers=True),
     TableFormat(kml.is_kml, kml.read_kml),
@@ -82,8 +86,11 @@ def read_sheet(file: DataFile, score: HeaderScore) -> Sheet:
         raise InputError(
             f"{file.where}: this is no archive or GeoPackage, so it has no layers. Remove `layer`."
         )
-    sheet = found.read(file, score)
-    return _with_areas(sheet, file) if isinstance(file.config, FieldConfig | BoundaryConfig) else sheet
+    if not isinstance(file.config, FieldConfig | BoundaryConfig):
+        return found.read(file, score)
+    # A table of areas may have no known heading but that of its grid ids.
+    sheet = found.read(file, lambda cells: score(cells) + any(map(_GRID_HEADING.match, cells)))
+    return _with_areas(sheet, file)
 
 
 def _with_areas(sheet: Sheet, file: DataFile) -> Sheet:

@@ -26,12 +26,19 @@ def read_geojson(file: DataFile, score: HeaderScore) -> Sheet:
         features = _features(document)
         properties = [_properties(feature) for feature in features]
         geometries = [_geometry_text(feature.get("geometry")) for feature in features]
-        crs = str(document["crs"]["properties"]["name"]) if document.get("crs") else None
+        # PostGIS states the projection in each geometry.
+        stating = [document, *(feature.get("geometry") or {} for feature in features)]
+        names = list(dict.fromkeys(_crs_name(each["crs"]) for each in stating if each.get("crs")))
     except (KeyError, TypeError, AttributeError, IndexError, ValueError):
         raise InputError(
             f"{file.where}: this JSON is no GeoJSON FeatureCollection. Export it as GeoJSON, or as CSV."
         ) from None
-    return replace(feature_sheet(file.where, properties, geometries), crs=crs)
+    if len(names) > 1 and not file.config.crs:
+        raise InputError(
+            f"{file.where}: it states both {names[0]} and {names[1]}. Export all features in one "
+            "projection. If they are in one, state it with `crs`."
+        )
+    return replace(feature_sheet(file.where, properties, geometries), crs=names[0] if names else None)
 
 
 def load_json(file: DataFile) -> Any:
@@ -50,6 +57,12 @@ def _features(document: dict[str, Any]) -> list[dict[str, Any]]:
     if document["type"] in ("Polygon", "MultiPolygon", "GeometryCollection"):
         return [{"geometry": document}]
     return document["features"]
+
+
+def _crs_name(crs: dict[str, Any]) -> str:
+    return (
+        f"EPSG:{crs['properties']['code']}" if crs.get("type") == "EPSG" else str(crs["properties"]["name"])
+    )
 
 
 def _properties(feature: dict[str, Any]) -> dict[str, object]:

@@ -31,7 +31,9 @@ def stated_crs(table: Table, role: str) -> str | None:
         row = first_row(unread)
         if code := geometry_text.srid_of(cells[row]):
             codes.setdefault(code, row)
-        unread &= ~np.strings.startswith(cells, geometry_text.srid_prefix(cells[row]))
+        mark = geometry_text.srid_mark(cells[row])
+        in_json = cells[row].startswith("{")  # where the projection may follow the coordinates
+        unread &= np.strings.find(cells, mark) < 0 if in_json else ~np.strings.startswith(cells, mark)
     if not codes:
         return None
     code, *others = codes
@@ -100,9 +102,9 @@ def _may_state_srid(cells: np.ndarray) -> np.ndarray:
     marked = np.zeros(len(cells), bool)
     if not _holds_geometries(cells):
         return marked
-    for start in ("SRID=", "srid=", "010", "00", "\\x"):
+    for start in ("SRID=", "srid=", "Srid=", "010", "00", "\\x"):
         marked |= np.strings.startswith(cells, start)
-    return marked
+    return marked | (np.strings.find(cells, "EPSG:") >= 0)
 
 
 def _holds_geometries(cells: np.ndarray) -> bool:

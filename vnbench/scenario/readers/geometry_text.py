@@ -1,7 +1,7 @@
 """The ways in which one cell of a table holds a geometry.
 
 They are well-known text (WKT), its binary form (WKB) in hexadecimal digits, GeoJSON, and the id of a cell of
-the European grid. PostGIS adds the code of the projection (SRID) to the first two.
+the European grid. PostGIS adds the code of the projection (SRID) to the first three.
 """
 
 import re
@@ -19,11 +19,12 @@ _WKT_KIND = re.compile(
     r"((?:MULTI)?(?:POINT|LINESTRING|POLYGON)|GEOMETRYCOLLECTION)\s*Z?M?\s*(?:\(|EMPTY)", re.I
 )
 _JSON_KIND = re.compile(r'"((?:Multi)?(?:Point|LineString|Polygon)|GeometryCollection)"')
+_JSON_SRID = re.compile(r'"name"\s*:\s*"[^"]*EPSG:+(\d{1,9})"')
 _HAS_SRID = 0x20000000  # a flag in the word that gives the kind
 _WKB_KINDS = "point linestring polygon multipoint multilinestring multipolygon geometrycollection"
-# As in 1kmN2689E4337, and CRS3035RES1000mN2689000E4337000. Some agencies put the easting first.
+# As in 1kmN2689E4337, and CRS3035RES1000mN2689000E4337000. Some agencies put the easting first, or a country.
 _GRID_ID = re.compile(
-    r"(?:CRS(?P<crs>\d{4,5})RES)?(?P<size>[1-9]\d{0,5})(?P<unit>k?m)"
+    r"(?:[A-Z]{2}_)?(?:CRS(?P<crs>\d{4,5})RES)?(?P<size>[1-9]\d{0,5})(?P<unit>k?m)"
     r"(?=.*N(?P<north>\d{1,9}))(?=.*E(?P<east>\d{1,9}))(?:[NE]\d+){2}",
     re.I,
 )
@@ -59,16 +60,18 @@ def kind_of(cell: str) -> str | None:
 def srid_of(cell: str) -> int | None:
     """Return the EPSG code that a cell's geometry states. PostGIS writes 0 or -1 for none."""
     code = 0
-    if match := _SRID.match(cell):
+    if match := _SRID.match(cell) or (cell.startswith("{") and _JSON_SRID.search(cell)):
         code = int(match[1])
     elif (match := _WKB.fullmatch(cell)) and _wkb_word(match[1], 0) & _HAS_SRID:
         code = _wkb_word(match[1], 1)
     return code if code > 0 else None
 
 
-def srid_prefix(cell: str) -> str:
-    """Return the start of a cell that decides its SRID, so that cells which start alike need no reading."""
+def srid_mark(cell: str) -> str:
+    """Return the part of a cell that decides its SRID, so that the cells which share it need no reading."""
     if match := _SRID.match(cell):
+        return match[0]
+    if cell.startswith("{") and (match := _JSON_SRID.search(cell)):
         return match[0]
     if match := _WKB.fullmatch(cell):
         return cell[: match.start(1) + (18 if _wkb_word(match[1], 0) & _HAS_SRID else 10)]

@@ -15,12 +15,25 @@ from vnbench.scenario.readers.header import HeaderScore
 from vnbench.scenario.readers.paths import side_file
 from vnbench.scenario.readers.sheet import Row, Sheet
 
+_PARTS = (".shx", ".dbf", ".prj", ".cpg")  # of a shapefile, beside its .shp
 _UNDEFINED_CRS = ("Undefined geographic SRS", "Undefined Cartesian SRS", "Undefined SRS")
 
 
 def is_shapefile(file: DataFile) -> bool:
     """Say whether the file starts as a .shp file does."""
     return file.first_bytes.startswith(b"\0\0\x27\x0a")
+
+
+def is_shapefile_part(file: DataFile) -> bool:
+    """Say whether the file is named as one of those that lie beside a .shp file, and has one beside it."""
+    return file.path.suffix.lower() in _PARTS and side_file(file.path, ".shp") is not None
+
+
+def refuse_shapefile_part(file: DataFile, score: HeaderScore) -> Sheet:
+    """Point to the file that stands for the whole shapefile."""
+    raise InputError(
+        f"{file.where}: this is only one part of a shapefile. Name {file.path.stem}.shp instead."
+    )
 
 
 def is_geopackage(file: DataFile) -> bool:
@@ -32,7 +45,7 @@ def read_shapefile(file: DataFile, score: HeaderScore) -> Sheet:
     """Read a .shp file, with the attributes, projection and encoding from the files beside it."""
     import_geo_extra("pyogrio", file.where)
     parts = {".shp": file.path}
-    for suffix in (".shx", ".dbf", ".prj", ".cpg"):
+    for suffix in _PARTS:
         if part := side_file(file.path, suffix):
             parts[suffix] = part
         elif suffix in (".shx", ".dbf"):

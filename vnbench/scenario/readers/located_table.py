@@ -1,18 +1,16 @@
 """A table with its rows' positions, which it keeps in step as rows are left out."""
 
-import math
-
 import numpy as np
 
 from vnbench.errors import InputError
 from vnbench.model import Floats
 from vnbench.scenario.geometry.frame import Footprint, Frame
-from vnbench.scenario.geometry.grid import WORLD, Box
+from vnbench.scenario.readers.defaults import one_projection
 from vnbench.scenario.readers.headings import name_and_unit
 from vnbench.scenario.readers.positions import Positions, read_positions, refuse_half_positions
 from vnbench.scenario.readers.table import Table
 from vnbench.scenario.schema import RegionConfig
-from vnbench.units import LENGTH, format_length
+from vnbench.units import LENGTH
 
 
 class LocatedTable:
@@ -22,11 +20,13 @@ class LocatedTable:
     """
 
     def __init__(self, table: Table, region: RegionConfig, optional: bool = False) -> None:
-        self.table, self._region = table, region
+        self.table = table
         positions = read_positions(table, region)
         if not optional:
             positions = _keep_located_rows(table, positions)
         self._positions = positions if positions is not None and positions.known.any() else None
+        if self._positions is not None:
+            table.assume(one_projection(is_known=not self.assumes_metres or region.crs is not None))
 
     @property
     def footprint(self) -> Footprint | None:
@@ -36,30 +36,13 @@ class LocatedTable:
         known = self._positions.take(self._positions.known)
         return Footprint(self.table.where, known.x, known.y, known.crs)
 
-    def check_not_degrees(self, longest_range: float) -> None:
-        """Refuse positions that fit degrees, if as metres they would all lie within one station's range."""
-        footprint = self.footprint
-        if footprint is None or footprint.crs or self.table.config.crs or self.table.sheet.crs:
-            return
-        x, y = footprint.x, footprint.y
-        box = Box.around(x, y)
-        size = math.hypot(box.width, box.height)
-        on_earth = (
-            WORLD.contains(x, y).all() or WORLD.contains(y, x).all() or WORLD.contains(x - 180, y).all()
-        )
-        has_unit = "x" in self.table and name_and_unit(self.table.heading("x"))[1] in LENGTH.units
-        if has_unit or not on_earth or not 0 < size < longest_range:
-            return
-        message = (
-            f"{self.table.where}: positions such as {x[0]:.9g}, {y[0]:.9g} look like degrees. As metres, "
-            f"they span only {format_length(size)}. Say which they are beside `file`: "
-            'crs = "EPSG:4326" (x is longitude) or crs = "metres".'
-        )
-        both = np.concatenate([x, y])
-        if (both.round(2) != both).any() and not self._region.width:
-            raise InputError(message)
-        if (both.round() != both).any() and 10 * size < longest_range:
-            self.table.notes.warn(message)
+    @property
+    def assumes_metres(self) -> bool:
+        """Whether its positions count as metres only because neither it nor its keys say what they are."""
+        table = self.table
+        if self._positions is None or self._positions.crs or table.config.crs or table.sheet.crs:
+            return False
+        return not ("x" in table and name_and_unit(table.heading("x"))[1] in LENGTH.units)
 
     def crop_and_project(self, frame: Frame | None) -> tuple[Floats, Floats]:
         """Leave out the rows beyond the region, and return the others' x and y in metres. Call it once."""

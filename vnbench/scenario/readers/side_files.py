@@ -38,7 +38,7 @@ class Auxiliary:
 def read_auxiliary(file: DataFile, band: int = 1) -> Auxiliary:
     """Read the .aux.xml file beside a raster, if there is one."""
     path = side_file(file.path, ".aux.xml")
-    if path is None:
+    if path is None or not path.stat().st_size:
         return Auxiliary()
     *_, (root, _) = read_elements(DataFile(path, FileConfig(file=path.name[-200:]), file.cleanup))
     own = next(
@@ -46,9 +46,14 @@ def read_auxiliary(file: DataFile, band: int = 1) -> Auxiliary:
     )
     texts = {name: own.findtext(name, "") for name in ("NoDataValue", "Scale", "Offset")}
     nodata, scale, offset = (_numbers([text], 1, path.name)[0] if text else None for text in texts.values())
+    of_all_bands = root.findtext("Metadata/MDI[@key='NODATA_VALUES']", "").split()
+    if nodata is None and band <= len(of_all_bands):
+        (nodata,) = _numbers([of_all_bands[band - 1]], 1, path.name)
     steps = root.findtext("GeoTransform")
     transform = _numbers(steps.split(","), 6, path.name) if steps else None
-    return Auxiliary(root.findtext("SRS", "").strip() or None, transform, nodata, scale, offset)
+    # The second place is where ArcGIS writes it.
+    crs = root.findtext("SRS") or root.findtext("Metadata/GeodataXform/SpatialReference/WKT", "")
+    return Auxiliary(crs.strip() or None, transform, nodata, scale, offset)
 
 
 def read_projection(file: DataFile) -> str | None:

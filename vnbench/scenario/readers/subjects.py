@@ -51,6 +51,7 @@ OF_ROLE = {
 RADIO = ("azimuth", "height", "power", "gain", "frequency", "bandwidth", "channel")
 BEAMWIDTH = Vocabulary("*beamwidth* beam hbw hpbw hba öffnungswinkel ouverture apertura")
 VERTICAL = Vocabulary("v vert* vbeamwidth elev* tilt id")
+PROJECTION = Vocabulary("srid epsg crs srs projection")
 LINK_STATE = Vocabulary(
     "visib* los nlos sight usable reach* cover* connect* link* served avail* valid ok status state block* "
     "obstruct* sicht*"

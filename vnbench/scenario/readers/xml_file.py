@@ -12,7 +12,7 @@ from vnbench.scenario.readers.text_file import read_text
 _ROOT = re.compile(r"(?:<\?.*?\?>\s*|<!--.*?-->\s*|<!DOCTYPE[^>]*>\s*)*+<(?:\w+:)?(\w+)", re.S)
 _DECLARED_ENCODING = re.compile(r"""<\?xml[^>]*encoding=["']([-\w]+)["']""")
 # Google Earth uses these prefixes, and not every program that copies it declares them.
-_PREFIXED = re.compile(r"(</?)(?:gx|kml|atom):")
+_PREFIXED = re.compile(r"(</?)(?:gx|kml|atom):|(\s)xsi:(?=\w+=)")
 _CHUNK = 1 << 20
 
 
@@ -31,7 +31,7 @@ def read_elements(file: DataFile) -> Iterator[tuple[ElementTree.Element, list[El
     text = read_text(file.path, file.where, limits.XML_BYTES, encoding).lstrip()
     if "<!ENTITY" in text:
         raise InputError(f"{file.where}: it defines XML entities, which are not read. Export it again.")
-    text = _PREFIXED.sub(r"\1", text)
+    text = _PREFIXED.sub(r"\1\2", text)
     parser: ElementTree.XMLPullParser = ElementTree.XMLPullParser(("start", "end"))
     enclosing: list[ElementTree.Element] = []
     try:

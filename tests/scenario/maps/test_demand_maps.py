@@ -11,27 +11,6 @@ GRID = "ncols 3\nnrows 2\nxllcorner 0\nyllcorner 0\ncellsize 100\nNODATA_value -
 GEOD = pyproj.Geod(ellps="WGS84")
 
 
-@pytest.fixture
-def field(build):
-    """With no total, the file's own values come through."""
-    return lambda region={}, **keys: build(None, {"field": keys, "demand": None}, region=region)
-
-
-@pytest.fixture
-def tiff(tmp_path):
-    def tiff(values, crs, west, north, cell, **profile):
-        bands = np.atleast_3d(values.T).T
-        transform = rasterio.Affine(cell, 0, west, 0, -cell, north)
-        shape = (bands.shape[2], bands.shape[1], len(bands))
-        with rasterio.open(
-            tmp_path / "a.tif", "w", "GTiff", *shape, crs, transform, bands.dtype, **profile
-        ) as file:
-            file.write(bands)
-        return "a.tif"
-
-    return tiff
-
-
 def demand(scenario):
     return scenario.instance.providers[0].field.demand
 
@@ -108,13 +87,6 @@ def test_only_the_window_of_a_national_raster_is_read(field, tmp_path):
         field(file="big.tif")
     with pytest.raises(InputError, match=r"none of it is in region\.bbox"):
         field({"bbox": [48.87, 2.29, 48.91, 2.31]}, file="big.tif")
-
-
-def test_a_side_file_gives_the_no_data_value(field, tiff, write):
-    name = tiff(np.array([[5.0, 5.0], [12.0, 8.0]]), "EPSG:4326", 2.3, 48.9, 0.001)
-    band = '<PAMRasterBand band="1"><NoDataValue>5</NoDataValue></PAMRasterBand>'
-    write("a.tif.aux.xml", f"<PAMDataset>{band}</PAMDataset>")
-    assert demand(field(file=name)).sum() == pytest.approx(20)
 
 
 def test_one_of_several_bands_must_be_chosen(field, tiff):

@@ -138,3 +138,10 @@ def test_a_polygon_with_a_hole_and_a_density(field, write, warned):
 def test_a_faulty_area_gets_its_row(field, write, content, message):
     with pytest.raises(InputError, match=message):
         field(SQUARE, file=write("a.csv", content))
+
+
+@pytest.mark.parametrize("form", ["short ids", "wkt"])
+def test_a_faulty_area_can_be_skipped(field, write, warned, form):
+    name = write("a.csv", FORMS[form][0] + "\nelsewhere;2\n")
+    assert demand(field(SQUARE, file=name, skip_bad_rows=True)) == pytest.approx(QUARTERS)
+    assert "row 15" in warned()

@@ -120,10 +120,11 @@ def test_a_way_without_its_nodes_is_counted(site_list, write, warned):
         (xml(REFS, after="<remark>runtime error: Query timed out</remark>"), "Overpass did not finish"),
         ('{"elements": [], "remark": "runtime error: out of memory"}', "Overpass did not finish"),
         ('{"elements": [{"type": "node", "id": 1, "lat": 60.1}]}', "malformed"),
+        (FORMS["json"].replace('"node"', '"mast"', 1), "an element of type 'mast'"),
         (pbf()[:-9], "Export or download it again"),
         (pbf() + bytes(10_000_000), "past the limit"),
     ],
-    ids=range(5),
+    ids=range(6),
 )
 def test_a_partial_or_huge_export_is_refused(site_list, write, content, complaint):
     with pytest.raises(InputError, match=complaint):

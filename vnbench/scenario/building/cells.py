@@ -13,7 +13,7 @@ from vnbench.scenario.geometry.grid import Box, PixelGrid
 from vnbench.scenario.geometry.lattice import Lattice, even_spacing, find_lattice
 from vnbench.scenario.geometry.projection import METRES_PER_DEGREE, is_geographic, name_of, parse_crs
 from vnbench.scenario.geometry.resample import resample, spread_squares
-from vnbench.scenario.readers.geometry_text import parse_grid_id
+from vnbench.scenario.readers.geometry_text import GRID_CRS, parse_grid_id
 from vnbench.scenario.readers.located_table import LocatedTable
 from vnbench.scenario.readers.table import AMOUNT, Table
 from vnbench.scenario.schema import FieldConfig, RegionConfig
@@ -175,17 +175,8 @@ def open_grid_ids(table: Table) -> CellField:
     table.mark_used("polygon", "grid ids")
     if "demand" not in table:
         raise table.no_column_error("demand", "Give each cell a value")
-    texts = table.cells("polygon").tolist()
-    squares = np.zeros((len(table), 3), np.int64)
-    crs = None
-    for row, text in enumerate(texts):
-        cell = parse_grid_id(text)
-        if cell is None or cell.crs != (crs or cell.crs):
-            raise InputError(
-                f"{table.place(row, 'polygon')}: '{text[:60]}' is no id of this grid, such as 1kmN2689E4337. "
-                "Correct the row, or exclude it with `where`."
-            )
-        crs, squares[row] = cell.crs, cell[1:]
+    table.screen(lambda: _read_squares(table))
+    squares, crs = _read_squares(table)
     # Cells of one size share a lattice, if they also start at the same offset from a multiple of it.
     sizes, west, south = squares.T
     kinds, kind_of_row = np.unique(
@@ -197,7 +188,19 @@ def open_grid_ids(table: Table) -> CellField:
         rows = np.flatnonzero(kind_of_row.ravel() == kind)
         lattice = Lattice(origin[0], origin[1], (size, size), west[rows] // size, south[rows] // size)
         lattices.append((lattice, rows))
-    return CellField(table, lattices, parse_crs(table.config.crs or str(crs), f"{table.where}: crs"))
+    return CellField(table, lattices, parse_crs(table.config.crs or crs, f"{table.where}: crs"))
+
+
+def _read_squares(table: Table) -> tuple[np.ndarray, str]:
+    """Return the size, west and south of each row's grid cell, and their crs."""
+    squares = np.zeros((len(table), 3), np.int64)
+    crs = None
+    for row, cell in enumerate(map(parse_grid_id, table.cells("polygon").tolist())):
+        if cell and cell.crs == (crs or cell.crs):
+            crs, squares[row] = cell.crs, cell[1:]
+    complaint = "is no id of this grid, such as 1kmN2689E4337"
+    table.refuse(squares[:, 0] == 0, "polygon", complaint, "Correct it")
+    return squares, crs or GRID_CRS
 
 
 def _field_keys(table: Table) -> FieldConfig:

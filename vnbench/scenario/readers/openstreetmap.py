@@ -28,6 +28,7 @@ _Element = dict[str, Any]  # a node, way or relation, with the keys of Overpass'
 _Feature = tuple[str, dict[str, object], str]  # its id, as in "node/7", its tags and its geometry
 
 _KINDS = ("node", "way", "relation")
+_DERIVED_KINDS = ("area", "count")  # Overpass's own, which have no position
 _OTHER_THINGS = (
     "highway",
     "building",
@@ -114,7 +115,12 @@ def _pbf_features(file: DataFile) -> Iterator[_Feature]:
 def _json_elements(file: DataFile) -> list[_Element]:
     document = load_json(file)
     _refuse_partial_answer(document.get("remark", ""), file.where)
-    return [element for element in document["elements"] if element["type"] in _KINDS]
+    elements = [element for element in document["elements"] if element["type"] not in _DERIVED_KINDS]
+    if unknown := [element["type"] for element in elements if element["type"] not in _KINDS]:
+        raise InputError(
+            f"{file.where}: it has an element of type {unknown[0]!r}. Export nodes, ways and relations only."
+        )
+    return elements
 
 
 def _xml_elements(file: DataFile) -> list[_Element]:

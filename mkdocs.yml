@@ -27,6 +27,7 @@ nav:
       - Plugins: plugins.md
       - Scenarios: scenarios.md
       - Data files: files.md
+      - Maps: maps.md
       - Radio links and interference: radio.md
       - Strategies: strategies.md
       - Solvers and plans: solvers.md

@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Iterable
 
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff]+")
 _MARKDOWN = re.compile(
@@ -89,6 +90,11 @@ def csv_cell(text: str) -> str:
     if text.startswith(("\t", "\r")) or text.lstrip().startswith(("=", "+", "-", "@")):
         return "'" + text
     return text
+
+
+def id_list(ids: Iterable[str]) -> str:
+    """Join ids as the commands take them, quoted as in CSV where one has a comma or a quote."""
+    return ", ".join('"' + name.replace('"', '""') + '"' if set(name) & set(',"') else name for name in ids)
 
 
 def shortened(text: str, width: int) -> str:

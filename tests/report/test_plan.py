@@ -49,7 +49,7 @@ def test_the_users_columns_are_kept_as_text_and_places_are_in_degrees(tmp_path):
     ("train", "test", "said"), [(0.991, 0.98999, True), (0.991, 0.99, False), (0.991, None, False)]
 )
 def test_the_page_says_when_a_target_holds_on_train_alone(tmp_path, monkeypatch, train, test, said):
-    monkeypatch.setattr("vnbench.report.plan.save_map", lambda *_: False)
+    monkeypatch.setattr("vnbench.report.plan.save_sites_map", lambda *_: False)
     _, page = plan(
         tmp_path, made_up.town(), ["s1"], goal=Goal("target", 0.99), train=train, test=test, bound=9
     )

@@ -25,20 +25,22 @@ def station_figures(scenario: Scenario, selection: Selection) -> tuple[list[str]
     stations, evaluator = scenario.stations, evaluator_for(scenario.instance)
     load = _mean_load(evaluator, scenario.instance, selection)
     utilisation = np.divide(load, stations.capacity, out=np.zeros_like(load), where=load > 0)
-    columns = _attributes(scenario)
+    columns = station_attributes(scenario)
     columns["load"] = load
     columns["utilisation"] = utilisation.round(9)
     columns["train_lost_if_dropped"] = _lost_if_dropped(evaluator, selection)
     if scenario.held_out:
         columns["test_lost_if_dropped"] = _lost_if_dropped(evaluator_for(scenario.held_out), selection)
+    texts = _texts(scenario)
     rows: list[StationFigures] = []
     for station in np.flatnonzero(selection):
         figures = {name: _rounded(values[station]) for name, values in columns.items()}
-        rows.append({"id": str(stations.id[station]), **figures})
-    return ["id", *columns], rows
+        words = {name: cells[station] for name, cells in texts.items()}
+        rows.append({"id": str(stations.id[station]), **figures, **words})
+    return ["id", *columns, *texts], rows
 
 
-def _attributes(scenario: Scenario) -> dict[str, Floats]:
+def station_attributes(scenario: Scenario) -> dict[str, Floats]:
     """Return the station columns that hold anything, with positions in degrees where those are known."""
     stations = scenario.stations
     columns = {"x": stations.x, "y": stations.y}
@@ -47,6 +49,18 @@ def _attributes(scenario: Scenario) -> dict[str, Floats]:
         columns = {"lon": lon.round(7), "lat": lat.round(7)}
     columns |= {"cost": stations.cost, "capacity": stations.capacity, "range": stations.range}
     return {name: values for name, values in columns.items() if np.isfinite(values).any()}
+
+
+def _texts(scenario: Scenario) -> dict[str, list[str]]:
+    """Return the columns of words that say anything which a site list does not."""
+    stations, background, texts = scenario.stations, scenario._background, {}
+    if stations.required.any():
+        texts["required"] = np.where(stations.required, "yes", "no").tolist()
+    if len(background.groups) > 1:
+        texts["group"] = [background.listing(name).group for name in stations.id.tolist()]
+    if background.currency:
+        texts["currency"] = [background.currency] * len(stations)
+    return texts
 
 
 def _mean_load(evaluator: Evaluator, instance: Instance, selection: Selection) -> Floats:

@@ -1,15 +1,12 @@
 """`evaluate`, which scores a given selection, and `load_scenario`."""
 
-from collections import Counter
 from dataclasses import asdict, dataclass
 from pathlib import Path
 
-import numpy as np
-
+from vnbench.api.selection import parse_selection
 from vnbench.api.types import PluginFiles, ScenarioLike, SelectionLike
-from vnbench.errors import InputError, suggest
 from vnbench.hooks import Plugins
-from vnbench.model import Goal, Scenario, Selection, Stations
+from vnbench.model import Goal, Scenario
 from vnbench.results.display import Summary, lease, plain
 from vnbench.results.record import Score, satisfaction_in_words, score_rows
 from vnbench.results.scoring import Scorer
@@ -89,8 +86,9 @@ def evaluate(
 
     Args:
         scenario: A bundled name, a TOML file or a loaded scenario.
-        select: Station ids, as a list or as `"s1,s7"`, or one true or false for each station. Required
-            stations are added.
+        select: Station ids, as a list or as `"s1,s7"`, quoted as in CSV; or a plan file such as
+            `leased.csv`; or one true or false for each station. Required stations are added. Text that is
+            both an id and a file's name is the id.
         alpha: The price of full satisfaction. By default the scenario's.
         plugins: Python files that define the field or link models which the scenario names.
 
@@ -98,7 +96,7 @@ def evaluate(
         The selection's cost and scores.
 
     Raises:
-        InputError: The scenario cannot be used, or a station is unknown or given twice.
+        InputError: The scenario or the plan file cannot be used, or a station is unknown or given twice.
     """
     price = None
     if alpha is not None:
@@ -107,29 +105,6 @@ def evaluate(
         scenario = load_scenario(scenario, plugins=plugins)
     if price is None:
         price = scenario.alpha
-    selection = parse_selection(select, scenario.stations)
+    selection = parse_selection(select, scenario)
     cost, train, test = Scorer(scenario).score(selection, Goal("alpha", price or 0.0))
     return Evaluation(scenario.name, price, scenario.stations.id[selection].tolist(), cost, train, test)
-
-
-def parse_selection(select: SelectionLike, stations: Stations) -> Selection:
-    """Turn station ids, or a true or false for each station, into a selection with the required stations."""
-    if isinstance(select, str):
-        wanted = [name.strip() for name in select.split(",") if name.strip()]
-    else:
-        wanted = as_list(select)
-    if wanted and all(isinstance(each, bool | np.bool_) for each in wanted):
-        if len(wanted) != len(stations):
-            raise InputError(
-                f"select has {len(wanted)} values. Give one for each of {len(stations)} stations."
-            )
-        return np.array(wanted, dtype=bool) | stations.required
-    ids = stations.id.tolist()
-    known = set(ids)
-    names = Counter(map(str, wanted))
-    for name, times in names.items():
-        if name not in known:
-            raise InputError(f"select: unknown station '{name}'. {suggest(name, ids)}")
-        if times > 1:
-            raise InputError(f"select: station '{name}' is given {times} times. Give each once.")
-    return np.array([name in names for name in ids]) | stations.required

@@ -6,9 +6,9 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 from vnbench.analysis.assessments import save_assessment
-from vnbench.api.evaluate import parse_selection
 from vnbench.api.replications import Replications
 from vnbench.api.saa_result import SaaResult
+from vnbench.api.selection import parse_selection
 from vnbench.api.types import DaskClient, PluginFiles, SelectionLike, StrategyLike
 from vnbench.errors import InputError
 from vnbench.hooks import Plugins
@@ -165,8 +165,8 @@ def _counts(given: object, where: str) -> list[int]:
 
 
 def _station_ids(select: SelectionLike, recipe: Recipe) -> list[str]:
-    stations = recipe.build().stations
-    return stations.id[parse_selection(select, stations)].tolist()
+    scenario = recipe.build()
+    return scenario.stations.id[parse_selection(select, scenario)].tolist()
 
 
 def _exact_solver(strategy: StrategyLike, recipe: Recipe, plugins: Plugins) -> StrategySpec:

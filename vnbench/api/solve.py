@@ -102,12 +102,13 @@ def solve(
     seconds = None if time_limit is None else parse_seconds(time_limit, "time limit")
     seed = parse_count(seed, "seed", least=0)
     jobs = parse_jobs(jobs) or (cores() if strategy is None else 1)
-    required = [] if require is None else parse_ids(require, "require")
-    forbidden = [] if forbid is None else parse_ids(forbid, "forbid")
     with silenced(quiet):
         specs = _strategies(strategy, Plugins(as_list(plugins or [])), proves=curve or level is None)
         if not isinstance(scenario, Scenario):
             scenario = load_scenario(scenario, plugins=plugins)
+        known = set(scenario.stations.id.tolist())
+        required = [] if require is None else parse_ids(require, "require", known)
+        forbidden = [] if forbid is None else parse_ids(forbid, "forbid", known)
         scenario = constrained(scenario, required, forbidden)
         goal = goal or _own_goal(scenario, optional=curve)
         if goal is not None:

@@ -11,8 +11,8 @@ from vnbench.strategy.protocol import SelectionStrategy
 ScenarioLike: TypeAlias = str | Path | Scenario
 # Text such as "ga[beta=0.7]", a strategy's class, or a configured object.
 StrategyLike: TypeAlias = str | type[SelectionStrategy] | SelectionStrategy
-# Station ids, as a list or as "s1,s7", or one true or false for each station.
-SelectionLike: TypeAlias = str | Iterable[str] | Sequence[int] | Selection
+# Station ids, as a list or as "s1,s7"; a plan file; or one true or false for each station.
+SelectionLike: TypeAlias = str | Path | Iterable[str] | Sequence[int] | Selection
 PluginFiles: TypeAlias = str | Path | Iterable[str | Path]
 
 

@@ -7,11 +7,17 @@ from typing import Annotated
 import typer
 
 import vnbench
+from vnbench.cli.options import as_typed
 from vnbench.text import counted
 
 
 def evaluate(
-    select: Annotated[str, typer.Option(metavar="IDS", help="Such as s1,s7,s9. '' leases nothing.")],
+    select: Annotated[
+        list[str],
+        typer.Option(
+            metavar="IDS|FILE", help="Such as s1,s7,s9 or leased.csv. '' leases nothing. May be repeated."
+        ),
+    ],
     scenario: Annotated[
         str, typer.Option(metavar="NAME|FILE", help="A bundled name or a TOML file.")
     ] = "demo",
@@ -25,7 +31,7 @@ def evaluate(
     from vnbench.report.terminal.console import plain_console
     from vnbench.report.terminal.scores import print_scores
 
-    found = vnbench.evaluate(scenario, select, alpha=alpha, plugins=plugin)
+    found = vnbench.evaluate(scenario, as_typed(select), alpha=alpha, plugins=plugin)
     if as_json:
         print(json.dumps(found.to_dict()))
         return

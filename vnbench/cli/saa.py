@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 import vnbench
-from vnbench.cli.options import option
+from vnbench.cli.options import as_typed, option
 from vnbench.cli.output import announce_files
 
 
@@ -15,7 +15,8 @@ def saa(
     scenario: Annotated[str, option("NAME|FILE", "One whose train samples are drawn, not read.")] = "demo",
     alpha: Annotated[str | None, option("A", "Default: the scenario's.")] = None,
     select: Annotated[
-        str | None, option("IDS", "The selection to assess. Default: the solver's, at each size.")
+        list[str] | None,
+        option("IDS|FILE", "The selection to assess, as for evaluate. Default: the solver's, at each size."),
     ] = None,
     samples: Annotated[
         str | None, option("LIST", "Such as 10,20,40. Default: half, once and twice the scenario's.")
@@ -40,7 +41,7 @@ def saa(
     result = vnbench.saa(
         scenario,
         alpha=alpha,
-        select=select,
+        select=as_typed(select) if select else None,
         samples=samples,
         points=points,
         replications=replications,

@@ -16,6 +16,9 @@ def scenarios(
     export: Annotated[
         Path | None, typer.Option(metavar="DIR", help="Write it out as plain files that load the same.")
     ] = None,
+    example: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Write a made-up town's site lists and scenario here.")
+    ] = None,
     plugin: Annotated[
         list[Path] | None, typer.Option(metavar="FILE.py", help="A plugin with field or link models.")
     ] = None,
@@ -26,8 +29,16 @@ def scenarios(
     from vnbench.hooks import Plugins
     from vnbench.report.terminal.scenarios import print_catalogue, print_summary
     from vnbench.scenario import read_recipe
-    from vnbench.scenario.export import export_scenario
+    from vnbench.scenario.export import copy_example, export_scenario
 
+    if example:
+        if source or export:
+            raise InputError(
+                "--example takes no scenario and no --export. Run: vnbench scenarios --example DIR"
+            )
+        path = copy_example(example)
+        print(json.dumps({"format": 1, "example": str(path)}) if as_json else f"Wrote {path} and its files")
+        return
     plugins = Plugins(plugin or ())
     if source is None:
         if export:

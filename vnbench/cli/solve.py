@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 import vnbench
-from vnbench.cli.options import option
+from vnbench.cli.options import as_typed, option
 
 
 def solve(
@@ -43,7 +43,6 @@ def solve(
     """Find the best plan within a time limit, with its proven gap."""
     from vnbench.report.terminal.console import plain_console
     from vnbench.report.terminal.scores import print_curve, print_plan
-    from vnbench.study.arguments import parse_ids
 
     run = vnbench.solve(
         scenario,
@@ -52,8 +51,8 @@ def solve(
         budget=budget,
         confidence=confidence,
         curve=curve,
-        require=[name for text in require or [] for name in parse_ids(text, "--require")],
-        forbid=[name for text in forbid or [] for name in parse_ids(text, "--forbid")],
+        require=as_typed(require),
+        forbid=as_typed(forbid),
         strategy=strategy,
         time_limit=time_limit,
         seed=seed,

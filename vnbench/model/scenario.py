@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
+from vnbench.model.background import Background
 from vnbench.model.instance import Instance, Sample, Stations
 from vnbench.model.sampler import Sampler
 
@@ -35,6 +36,7 @@ class Scenario:
     notes: tuple[str, ...] = ()
     # Draws the samples that `solve` checks a confident plan on. None if the points come from files.
     _sampler: Sampler | None = field(default=None, repr=False)
+    _background: Background = field(default_factory=Background, repr=False)
 
     @property
     def stations(self) -> Stations:

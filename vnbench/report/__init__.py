@@ -3,7 +3,7 @@
 - `document` writes `report.md` from the parts in `sections/`, where a new section goes.
 - `figures/` draws the PNG files, and is where a new figure goes.
 - `terminal/` is what the commands print.
-- `plan` and `plan_files` write the output of `solve --out`.
+- `plan` writes the output of `solve --out`, from the parts in the other `plan_` modules.
 - `data`, `files`, `tables` and `wording` are what the sections share.
 
 Arithmetic belongs in `vnbench.analysis`. Users' names pass through `vnbench.text`, so that they stay text.

@@ -3,7 +3,7 @@
 `read_recipe` checks the TOML file, and `Recipe.build` makes the `Scenario`. Each part imports only those
 below it:
 
-    recipe, export   reading a scenario file; writing a scenario out again
+    export, recipe   writing a scenario out again; reading a scenario file
     building/        stations, demand fields, demand points and links
     readers/         the users' tables and rasters
     geometry/        coordinate systems, the region and its pixels

@@ -1,8 +1,10 @@
-"""Writes a built scenario as plain files that load to the same instance."""
+"""Writes a built scenario as plain files that load to the same instance, and copies the example."""
 
 import csv
 import math
+import shutil
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +16,7 @@ from vnbench.model import Field, Floats, Instance, Sample, Scenario
 from vnbench.model.instance import LEAST_SINR
 from vnbench.portable_math import to_db
 from vnbench.scenario.radio_keys import RADIO_COLUMNS
+from vnbench.scenario.recipe import BUNDLED_FOLDER
 from vnbench.scenario.schema import FORMAT, STATION_COLUMNS
 from vnbench.text import csv_cell, number_text
 
@@ -24,15 +27,29 @@ def export_scenario(folder: Path, scenario: Scenario, link_model: Mapping[str, A
     `link_model` is the scenario's `[links]` table, which a built scenario does not keep.
     """
     _check_link_tables_suffice(folder, scenario)
-    try:
-        if folder.exists() and any(folder.iterdir()):
-            raise InputError(f"--export {folder}: the folder is not empty. Name a new one.")
-        folder.mkdir(parents=True, exist_ok=True)
+    with _new_folder(folder, "--export"):
         document = _write_data(folder, scenario, link_model)
         (folder / "scenario.toml").write_text(tomli_w.dumps(document), encoding="utf-8")
-    except OSError as error:
-        raise InputError(f"--export {folder}: {error.strerror}. Name a folder that can be written.") from None
     return folder / "scenario.toml"
+
+
+def copy_example(folder: Path) -> Path:
+    """Copy the planning tutorial's files into a new or empty folder, and return the TOML file's path."""
+    with _new_folder(folder, "--example"):
+        for path in (BUNDLED_FOLDER / "example").iterdir():
+            shutil.copyfile(path, folder / path.name)
+    return folder / "scenario.toml"
+
+
+@contextmanager
+def _new_folder(folder: Path, flag: str) -> Iterator[None]:
+    try:
+        if folder.exists() and any(folder.iterdir()):
+            raise InputError(f"{flag} {folder}: the folder is not empty. Name a new one.")
+        folder.mkdir(parents=True, exist_ok=True)
+        yield
+    except OSError as error:
+        raise InputError(f"{flag} {folder}: {error.strerror}. Name a folder that can be written.") from None
 
 
 def _check_link_tables_suffice(folder: Path, scenario: Scenario) -> None:

@@ -10,6 +10,7 @@ class Notes:
 
     def __init__(self) -> None:
         self.sentences: list[str] = []
+        self.warnings: list[str] = []  # those of the sentences that every command shows
         self._muted = False
 
     def add(self, sentence: str) -> None:
@@ -22,6 +23,7 @@ class Notes:
         if not self._muted and sentence not in self.sentences:
             logging.getLogger("vnbench").warning("%s", sentence)
             self.sentences.append(sentence)
+            self.warnings.append(sentence)
 
     @contextlib.contextmanager
     def muted(self) -> Iterator[None]:

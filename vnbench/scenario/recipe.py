@@ -23,7 +23,10 @@ from vnbench.scenario.readers.text_file import read_text
 from vnbench.scenario.schema import DEFAULT_LINK_MODEL, GENERATED_GROUP_REMEDY, ScenarioConfig
 from vnbench.toml_file import parse_toml
 
-_NOT_IN_DIGEST = {"name", "description", "alpha", "time_limit", "strategies"}
+_IN_A_WHEEL, _IN_A_CHECKOUT = Path(__file__).with_name("bundled"), Path(__file__).parents[2] / "scenarios"
+BUNDLED_FOLDER = _IN_A_WHEEL if _IN_A_WHEEL.is_dir() else _IN_A_CHECKOUT
+
+_NOT_IN_DIGEST = {"name", "description", "currency", "alpha", "time_limit", "strategies"}
 _TOML_REMEDY = 'Text needs straight quotes, as in range = "2 km", and paths take forward slashes.'
 
 
@@ -88,10 +91,7 @@ class Recipe(BuildInputs):
 
 def bundled() -> dict[str, Path]:
     """Return the bundled scenarios' files, by name."""
-    folder = Path(__file__).with_name("bundled")  # in a wheel
-    if not folder.is_dir():
-        folder = Path(__file__).parents[2] / "scenarios"  # in a checkout
-    return {path.stem: path for path in sorted(folder.glob("*.toml"))}
+    return {path.stem: path for path in sorted(BUNDLED_FOLDER.glob("*.toml"))}
 
 
 def read_recipe(

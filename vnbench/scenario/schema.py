@@ -303,6 +303,7 @@ class ScenarioConfig(TomlTable):
     format: int = FORMAT
     name: Name
     description: str = ""
+    currency: str = ""
     alpha: Number | None = None
     seed: Annotated[int, Field(ge=0)] = 0
     time_limit: Seconds | None = None

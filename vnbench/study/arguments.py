@@ -5,7 +5,7 @@ Each `parse_` function takes a value and `where`, the words that open its error 
 
 import csv
 import numbers
-from collections.abc import Iterable, Mapping
+from collections.abc import Container, Iterable, Mapping
 from typing import Any
 
 from vnbench.errors import InputError
@@ -40,10 +40,19 @@ def split_list(given: object) -> list[Any]:
     return given.split(",") if isinstance(given, str) else as_list(given)
 
 
-def parse_ids(given: object, where: str) -> list[str]:
-    """Parse text such as 's1,"Mill Lane, north"', quoted as in CSV. The ids in a list stay as they are."""
+def parse_ids(given: object, where: str, known: Container[str]) -> list[str]:
+    """Parse text such as 's1,"Mill Lane, north"', quoted as in CSV, or a list of ids and such texts.
+
+    The `known` ids need no quotes where they stand alone, and keep any quotes that are part of them.
+    """
     if not isinstance(given, str):
-        return [str(name) for name in as_list(given)]
+        texts = map(str, as_list(given))
+        return [
+            name for text in texts for name in ([text] if text in known else parse_ids(text, where, known))
+        ]
+    for names in ([name.strip() for name in given.split(",") if name.strip()], [given.strip()]):
+        if all(name in known for name in names):
+            return names
     try:
         rows = list(csv.reader(given.strip().splitlines(keepends=True), skipinitialspace=True, strict=True))
     except csv.Error:

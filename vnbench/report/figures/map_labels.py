@@ -56,7 +56,7 @@ def label_sites(axes: Axes, sites: Sequence[Site]) -> str:
             return ""
     labels = _place(axes, marks, [", ".join(map(str, group)) for group in groups[:_MOST_NUMBERED]])
     _write(axes, labels)
-    told = "Numbers are those in the table of stations."
+    told = "Each number is a row of the page's table of stations."
     if len(labels) < len(groups):
         told += f" There is room for {len(labels):,} of the {len(groups):,} labels."
     return told

@@ -184,7 +184,7 @@ def _tick_in_degrees(axes: Axes, extent: Extent, crs: str) -> bool:
 
 def _ticks(degrees: Floats, places: Floats, hemispheres: str) -> tuple[Floats, list[str]]:
     """Return the places and labels of round angles."""
-    ticks = np.asarray(MaxNLocator(5, steps=[1, 2, 5, 10]).tick_values(degrees[0], degrees[-1]))
+    ticks = np.asarray(MaxNLocator(6, steps=[1, 2, 5, 10]).tick_values(degrees[0], degrees[-1]))
     decimals = max(0, -math.floor(math.log10(1.01 * (ticks[1] - ticks[0]))))
     ticks = ticks[(degrees[0] <= ticks) & (ticks <= degrees[-1])]
     labels = [f"{abs(tick):.{decimals}f}° {hemispheres[tick < 0]}" for tick in ticks.tolist()]

@@ -57,7 +57,6 @@ def save_unserved_map(
     largest = max(rate.max(initial=0) for _, _, rate in discs.values())
     title = f"Unserved demand: the mean of {_samples(scenario, unserved.samples)}"
     with _map(path, scenario, selection, extent, title, sites) as (_, axes):
-        map_layers.draw_not_leased(axes, scenario.stations, selection, _ROOMY)
         for cause, (x, y, rate) in discs.items():
             if len(rate):
                 colour = _CAUSE_COLOURS[cause]
@@ -101,6 +100,7 @@ def _map(
 ) -> Iterator[tuple[Figure, Axes]]:
     """Yield a panel to draw on, and then add the leased stations, their labels, the frame and the legend."""
     with canvas(path, 10, 1 + 8.2 * extent.aspect) as figure:
+        figure.set_layout_engine("constrained", w_pad=0.1, h_pad=0.1)
         axes = figure.subplots()
         yield figure, axes
         map_layers.draw_leased(axes, scenario.stations, selection, extent, _ROOMY)

@@ -4,7 +4,7 @@ from rich.console import Console
 
 from vnbench.report.terminal.console import duration, new_table, plain
 from vnbench.results.record import Run, Score, validation_in_words
-from vnbench.text import counted, percent
+from vnbench.text import counted, id_list, percent
 
 
 def print_scores(scores: dict[str, Score], priced: bool, console: Console) -> None:
@@ -36,7 +36,7 @@ def print_plan(run: Run, console: Console) -> None:
     print_scores(scores, run.alpha is not None, console)
     console.print(plain(f"{_verdict(run, run.train)} ({run.label}, {duration(run.seconds)})."))
     if run.train.feasible or run.validation:
-        console.print(plain(f"Lease: {', '.join(run.selected) or 'nothing'}"))
+        console.print(plain(f"Lease: {id_list(run.selected) or 'nothing'}"))
 
 
 def print_curve(run: Run, console: Console) -> None:

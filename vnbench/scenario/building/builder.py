@@ -11,6 +11,8 @@ from vnbench.model import Field, Floats, Instance, Interference, Provider, Sampl
 from vnbench.model.constraints import constrained
 from vnbench.scenario import limits
 from vnbench.scenario.building import draws, signals
+from vnbench.scenario.building.background import collect_background
+from vnbench.scenario.building.costs import unify_costs
 from vnbench.scenario.building.coverage import Coverage
 from vnbench.scenario.building.fields import model_field
 from vnbench.scenario.building.inputs import BuildInputs
@@ -58,7 +60,8 @@ class _Builder:
             self._add_field(provider)
         self._generate_stations()
         groups = [self.groups[index] for index in sorted(self.groups)]
-        self.stations, station_rows = join_stations(groups, self.where, self.notes)
+        currency = unify_costs(groups, self.notes)
+        self.stations, station_rows = join_stations(groups, self.where)
 
         if not self.sources.needs_geometry and config.links.model != DEFAULT_LINK_MODEL:
             raise InputError(
@@ -90,6 +93,9 @@ class _Builder:
             station_rows=station_rows,
             notes=tuple(self.notes.sentences),
             _sampler=self._sampler(),
+            _background=collect_background(
+                self.inputs, groups, self.stations.id.tolist(), currency, self.notes
+            ),
         )
         # Forbidden stations leave last, so that they move nothing else.
         return constrained(scenario, required.tolist(), forbidden.tolist())

@@ -24,6 +24,7 @@ class StationSet:
         table: The file that they were read from.
         ids: Each station's id.
         rows: Each station's row in the table.
+        station_of_row: For each row of the table, the station that it is or was merged into.
         aliases: For the id of each row that is kept, the id of the station into which it was merged.
         prefix: What was put before the file's ids, to tell them from those of another list.
     """
@@ -39,6 +40,7 @@ class StationSet:
     table: Table | None = None
     ids: list[str] = field(default_factory=list)
     rows: list[int] = field(default_factory=list)
+    station_of_row: list[int] = field(default_factory=list)
     aliases: dict[str, str] = field(default_factory=dict)
     prefix: str = ""
 

@@ -10,12 +10,10 @@ from vnbench.errors import InputError
 from vnbench.model import Floats, Selection, Stations
 from vnbench.scenario import limits
 from vnbench.scenario.building import draws, radio_columns
-from vnbench.scenario.building.costs import unify_costs
 from vnbench.scenario.building.inputs import BuildInputs
 from vnbench.scenario.building.station_ids import has_names_for_ids, join_ids, read_ids
 from vnbench.scenario.building.station_set import StationSet
 from vnbench.scenario.geometry.frame import Frame
-from vnbench.scenario.notes import Notes
 from vnbench.scenario.readers.defaults import any_default_of, no_constraint, no_sectors, standard_beams
 from vnbench.scenario.readers.header import is_opencellid
 from vnbench.scenario.readers.located_table import LocatedTable
@@ -119,17 +117,15 @@ def read_stations(
         table,
         ids,
         rows.tolist(),
+        site_of_row.tolist(),
         aliases,
     )
 
 
-def join_stations(
-    groups: Sequence[StationSet], where: str, notes: Notes
-) -> tuple[Stations, list[dict[str, str]]]:
+def join_stations(groups: Sequence[StationSet], where: str) -> tuple[Stations, list[dict[str, str]]]:
     """Return all stations, and the cells of each one's row by heading: none for a generated station."""
     limits.STATIONS.check(sum(len(group.x) for group in groups), where)
     ids = join_ids(groups)
-    unify_costs(groups, notes)
     cells: list[dict[str, str]] = []
     for group in groups:
         if group.table is None:

@@ -40,7 +40,7 @@ STATIONS = {
         "name sitename stationname"
     ),
     **{name: column.headings for name, column in STATION_COLUMNS.items()},
-    **_roles(required="", forbidden=""),
+    **_roles(required="", forbidden="", name="", owner=""),
     **_PLACE,
 }
 _SAMPLE = "sample sampleid scenario scenarioid draw"

@@ -221,6 +221,18 @@ def rough_number(cell: str) -> tuple[float, str] | None:
     return min(max(value, -1e30), 1e30), (match["currency"] or "") + match["unit"]
 
 
+def readings(cell: str, with_unit: bool = False) -> list[Decimal]:
+    """Return a cell's number under each decimal mark that fits it. `with_unit` passes over any unit."""
+    match = _CELL.fullmatch(narrow(cell)) if len(cell) < 40 else None
+    if not match or (not with_unit and (match["unit"] or match["currency"])):
+        return []
+    digits = _SPACING.sub("", match["digits"])
+    return [
+        Decimal(digits.replace(_OTHER_MARK[mark], "").replace(",", ".") + (match["exponent"] or ""))
+        for mark in possible_decimal_marks(digits)
+    ]
+
+
 def possible_decimal_marks(digits: str) -> str:
     """Return the decimal marks under which these digits are a number: none, one or both."""
     return "".join(mark for mark, pattern in _WELL_FORMED.items() if pattern.fullmatch(digits))

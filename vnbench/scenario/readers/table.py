@@ -1,8 +1,6 @@
 """A file's columns by role, such as "cost" or "lon", in the rows that the scenario keeps."""
 
 import json
-import re
-import unicodedata
 from collections.abc import Callable
 
 import numpy as np
@@ -12,7 +10,7 @@ from vnbench.model import Floats
 from vnbench.scenario.notes import Notes
 from vnbench.scenario.readers import column_units, headings
 from vnbench.scenario.readers.bad_rows import BadRowsError
-from vnbench.scenario.readers.cells import is_spreadsheet_error, parse_flag
+from vnbench.scenario.readers.cells import is_spreadsheet_error, is_total, parse_flag, unguarded
 from vnbench.scenario.readers.data_file import DataFile
 from vnbench.scenario.readers.defaults import default_of
 from vnbench.scenario.readers.filters import apply_filters, find_filters
@@ -20,7 +18,6 @@ from vnbench.scenario.readers.formats import read_sheet
 from vnbench.scenario.readers.rows import Rows
 from vnbench.scenario.readers.unit_columns import one_unit_of
 from vnbench.scenario.readers.unread import Assumption, UnreadColumn, find_doubts, rival_of
-from vnbench.scenario.readers.words import normalise
 from vnbench.scenario.schema import STATION_COLUMNS
 from vnbench.text import counted
 from vnbench.units import LENGTH, RATE, Dimension
@@ -28,9 +25,6 @@ from vnbench.units import LENGTH, RATE, Dimension
 # A field's values only set proportions, so they may count anything.
 AMOUNT = Dimension("amount", "120 or 0.5", RATE.units)
 
-# Spreadsheets, and our own CSV files, put an apostrophe before text that would pass for a formula.
-_ESCAPED = re.compile(r"^'(?=[-=+@])|^=\"(.*)\"$")
-_TOTALS = {"total", "totals", "totale", "grandtotal", "sum", "summe", "gesamt"}
 _ROLES_WITH_UNITS = {"x", "y", "demand"} | {
     name for name, column in STATION_COLUMNS.items() if column.dimension.units
 }
@@ -99,7 +93,7 @@ class Table(Rows):
             self._refuse_spreadsheet_errors(role)
         self.mark_used(role)
         cells = self.cells(role).tolist()
-        tidy = {cell: unicodedata.normalize("NFC", _ESCAPED.sub(r"\1", cell)) for cell in set(cells)}
+        tidy = {cell: unguarded(cell) for cell in set(cells)}
         return [tidy[cell] for cell in cells]
 
     def flags(self, role: str) -> np.ndarray:
@@ -229,7 +223,7 @@ class Table(Rows):
 
     def _drop_row_of_totals(self) -> None:
         labels = [self.column(0), *(self.cells(role) for role in ("id", "sample") if role in self)]
-        if len(self) > 1 and any(normalise(cells[-1]) in _TOTALS for cells in labels):
+        if len(self) > 1 and any(is_total(cells[-1]) for cells in labels):
             self.keep(self.ordinals < self.ordinals[-1], "of totals", warn=True)
 
 

@@ -31,6 +31,7 @@ nav:
       - Radio links and interference: radio.md
       - Strategies: strategies.md
       - Solvers and plans: solvers.md
+      - Plan pages and files: plans.md
       - Result folders: results.md
       - Reports: reports.md
       - Performance: performance.md

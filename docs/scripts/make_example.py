@@ -1,6 +1,7 @@
 """Writes the tables of the planning tutorial into scenarios/example. Everything in them is made up.
 
-The town lies in the open Atlantic, so that it cannot be taken for a real one.
+The town lies in the open Atlantic, so that it cannot be taken for a real one. docs/plan.png is the map of
+the tutorial's first plan.
 """
 
 import csv

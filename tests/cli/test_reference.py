@@ -15,7 +15,8 @@ PAGE = ROOT / "docs" / "commands.md"
 OPENING = """# Commands
 
 Results go to standard output; progress, warnings and errors to standard error.
-`vnbench --version` prints the version.
+`vnbench --version` prints the version. A terminal without UTF-8 gets `alpha` for α, and an escape such as
+`\\u0141` for a letter that it lacks. JSON is always ASCII.
 
 | exit status | meaning |
 |---|---|

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from vnbench.errors import InputError, suggest
+from vnbench.errors import InputError, list_some, suggest
 from vnbench.model import Floats, Scenario
 from vnbench.scenario.readers.altered_ids import AlteredIds, may_be_lost_id, rounds_to
 from vnbench.scenario.readers.cells import fold, is_total, parse_flag, unguarded
@@ -41,6 +41,7 @@ def read_plan_file(path: Path, where: str, scenario: Scenario, values: Mapping[s
             )
         first_rows[name] = number
         found.append((number, name, cells))
+    plan.warn_of_rows_outside()
     plan.warn_of_edited_values(found)
     return list(first_rows)
 
@@ -55,7 +56,7 @@ class _PlanFile:
         own = [normalise(group.headings["id"]) for group in self.groups if "id" in group.headings]
         # The plan's own column starts with plan_ if the user's list has another `id`.
         usual = ["planplanid", "planid", "id", *own, *STATIONS["id"]]
-        self.where, self.headings, self.rows = read_plan_table(path, where, usual)
+        self.where, self.headings, self.rows, self.first_rows = read_plan_table(path, where, usual)
         self.names = [normalise(heading) for heading in self.headings]
         self.id_column = next(self.names.index(name) for name in usual if name in self.names)
         self.own_id_columns = [
@@ -114,6 +115,17 @@ class _PlanFile:
                 )
         return name
 
+    def warn_of_rows_outside(self) -> None:
+        """Warn of stations above the header, where sorting a whole sheet puts some."""
+        column = self.id_column
+        outside = {cells[column] for cells in self.first_rows if len(cells) > column}
+        outside -= {self.headings[column], *(" ".join(cells[column].split()) for _, cells in self.rows)}
+        if missed := sorted(cell for cell in outside if cell and self.altered.candidates(cell)):
+            log.warning(
+                f"{self.where}: what stands above the header, or on another sheet, is not read: "
+                f"{list_some(missed)} To lease them, move their rows below the header."
+            )
+
     def warn_of_edited_values(self, found: Sequence[tuple[int, str, list[str]]]) -> None:
         """Warn of the cells, such as costs, that no longer say what the scenario does."""
         used = {
@@ -137,8 +149,8 @@ class _PlanFile:
             headings = ", ".join(dict.fromkeys(f"'{self.headings[at]}'" for _, at, _ in edited))
             log.warning(
                 f"{self._place(number, column)}: '{cell}' is not the scenario's value, which is the one used "
-                f"({counted(len(edited), 'such cell')} in {headings}). To change it, edit the scenario or its "
-                "site list."
+                f"({counted(len(edited), 'such cell')} in {headings}). To change it, edit the scenario or "
+                "its site list."
             )
 
     def _best_fit(self, candidates: list[str], cell: str, cells: list[str], place: str) -> str:

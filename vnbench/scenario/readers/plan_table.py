@@ -5,6 +5,7 @@ import re
 from collections.abc import Sequence
 from contextlib import ExitStack
 from pathlib import Path
+from typing import NamedTuple
 
 from vnbench.errors import InputError
 from vnbench.scenario.readers.data_file import DataFile
@@ -21,14 +22,28 @@ FIGURES = (
 )
 
 
-def read_plan_table(path: Path, where: str, id_headings: list[str]) -> tuple[str, list[str], list[Row]]:
-    """Return a table's name, headings and rows. A bare list of ids is given the heading `id`."""
+class PlanTable(NamedTuple):
+    """A plan file's name in messages, its headings, and its rows, each as wide as the headings.
+
+    `first_rows` are the cells among which the header was looked for, so those above it too.
+    """
+
+    where: str
+    headings: list[str]
+    rows: list[Row]
+    first_rows: list[Sequence[str]]
+
+
+def read_plan_table(path: Path, where: str, id_headings: list[str]) -> PlanTable:
+    """Read a table that has one of these normalised headings. A bare list of ids gets the heading `id`."""
+    first_rows: list[Sequence[str]] = []
 
     def has_ids(cells: Sequence[str]) -> bool:
         return any(normalise(cell) in id_headings for cell in cells)
 
     def score(cells: Sequence[str]) -> int:
         """Prefer a row with a heading for ids. Any other scores too, so that a file needs no header."""
+        first_rows.append(cells)
         cells = _split(cells[0]) if len(cells) == 1 else cells
         known = sum(normalise(cell) in (*id_headings, *FIGURES) for cell in cells)
         return 3 + known if has_ids(cells) else 2 * any(cells)
@@ -45,13 +60,15 @@ def read_plan_table(path: Path, where: str, id_headings: list[str]) -> tuple[str
         headings = _split(headings[0])
     if has_ids(headings):
         rows = [(number, _tidy(cells, len(headings))) for number, cells in rows]
-        return sheet.where, headings, [row for row in rows if any(row[1])]
+        return PlanTable(sheet.where, headings, [row for row in rows if any(row[1])], first_rows)
     if rows and len(headings) > 1:
         raise InputError(
             f"{sheet.where}: no column gives station ids among: {sheet.list_headings()}. Head that one 'id'."
         )
     first = [(rows[0][0] - 1 if rows else 1, [cell]) for cell in headings if cell]
-    return sheet.where, ["id"], first + [(number, [cells[0].strip()]) for number, cells in rows]
+    return PlanTable(
+        sheet.where, ["id"], first + [(number, [cells[0].strip()]) for number, cells in rows], []
+    )
 
 
 def _tidy(cells: list[str], width: int) -> list[str]:

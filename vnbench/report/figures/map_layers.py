@@ -4,6 +4,7 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PatchCollection
 from matplotlib.colors import LinearSegmentedColormap, LogNorm
@@ -11,7 +12,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Circle
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
-from vnbench.model import Floats, Instance, Scenario, Selection, Stations
+from vnbench.model import Field, Floats, Instance, Sample, Scenario, Selection, Stations
 from vnbench.report.figures.canvas import legend_below
 from vnbench.scenario.geometry.projection import DEGREES, convert
 from vnbench.units import format_length
@@ -48,8 +49,8 @@ def extent_of(instance: Instance) -> Extent | None:
     if not np.isfinite(stations.x + stations.y).any():
         return None
     fields = [provider.field for provider in instance.providers if provider.field]
-    x = np.concatenate([part.x for part in (stations, *instance.samples, *fields)]) / KM  # type: ignore[attr-defined]
-    y = np.concatenate([part.y for part in (stations, *instance.samples, *fields)]) / KM  # type: ignore[attr-defined]
+    parts: list[Stations | Sample | Field] = [stations, *instance.samples, *fields]
+    x, y = np.concatenate([part.x for part in parts]) / KM, np.concatenate([part.y for part in parts]) / KM
     west, east, south, north = np.nanmin(x), np.nanmax(x), np.nanmin(y), np.nanmax(y)
     margin = 0.04 * max(east - west, north - south) or 0.1
     width, height = east - west + 2 * margin, north - south + 2 * margin
@@ -105,9 +106,9 @@ def draw_ranges(axes: Axes, stations: Stations, selection: Selection) -> None:
     drawn = np.flatnonzero(selection & np.isfinite(reach + x + y) & ~_is_sector(stations))
     if len(drawn) == 0:
         return
-    look = {"facecolor": "none", "edgecolor": LEASED, "linewidth": 0.7}
     circles = [Circle((x[station], y[station]), reach[station]) for station in drawn]
-    axes.add_collection(PatchCollection(circles, alpha=0.5 * thinning(len(drawn), 25), **look))
+    alpha = 0.6 * thinning(len(drawn), 25)
+    axes.add_collection(PatchCollection(circles, facecolor="none", edgecolor=LEASED, lw=0.7, alpha=alpha))
     axes.plot([], [], "o", ms=10, mfc="none", mec=LEASED, mew=0.7, label="range")
 
 
@@ -129,8 +130,9 @@ def draw_leased(axes: Axes, stations: Stations, selection: Selection, extent: Ex
     ):
         if kind.any():
             size = (25 + 50 * capacity[kind]) * shrink * (0.7 if marker == "s" else 1)
-            look = {"edgecolors": "white", "linewidths": 0.6, "zorder": 5}
-            axes.scatter(x[kind], y[kind], size, colour, marker=marker, label=label, **look)  # type: ignore[arg-type]
+            axes.scatter(
+                x[kind], y[kind], size, colour, marker=marker, label=label, ec="white", lw=0.6, zorder=5
+            )
     sectors = selection & _is_sector(stations)
     if stations.azimuth is not None and sectors.any():
         starts, angles = np.column_stack([x, y])[sectors], np.radians(stations.azimuth[sectors])
@@ -143,7 +145,7 @@ def draw_leased(axes: Axes, stations: Stations, selection: Selection, extent: Ex
 
 def map_legend(figure: Figure) -> None:
     """Add one legend for all panels, with each label once."""
-    entries = {}
+    entries: dict[str, Artist] = {}
     for axes in figure.axes:
         handles, labels = axes.get_legend_handles_labels()
         entries.update(zip(labels, handles, strict=True))

@@ -28,7 +28,8 @@ _SQUARES_ACROSS = 28  # unserved demand is summed over squares
 _LARGEST_DISC = 300  # in points²: about one square
 # From weak to strong, and ever lighter, so that the order shows without colour.
 _SIGNAL_COLOURS = ("#440154", "#414487", "#2A788E", "#22A884", "#7AD151", "#E8DA24")
-_SINR_STEPS, _QUALITY_STEPS = (-10, -5, 0, 5, 10, 20, 30), (0, 0.1, 0.2, 0.4, 0.6, 0.8, 1)
+_SINR_STEPS: Sequence[float] = (-10, -5, 0, 5, 10, 20, 30)
+_QUALITY_STEPS: Sequence[float] = (0, 0.1, 0.2, 0.4, 0.6, 0.8, 1)
 _ROOMY = 60  # leased stations
 
 

@@ -72,8 +72,8 @@ def draw_frame(axes: Axes, extent: Extent, scenario: Scenario) -> None:
     _draw_scale(axes, extent)
 
 
-def draw_demand(figure: Figure, axes: Axes, instance: Instance) -> None:
-    """Shade the providers' total demand density, on a logarithmic scale."""
+def draw_demand(figure: Figure, axes: Axes, instance: Instance, side: str = "right") -> None:
+    """Shade the providers' total demand density, on a logarithmic scale that stands on this side."""
     fields = [provider.field for provider in instance.providers if provider.field]
     if not fields:
         return
@@ -93,7 +93,7 @@ def draw_demand(figure: Figure, axes: Axes, instance: Instance) -> None:
         interpolation="nearest",
         extent=(grid.west / KM, (grid.west + columns) / KM, grid.south / KM, (grid.south + rows) / KM),
     )
-    bar = figure.colorbar(image, ax=axes, shrink=0.7, pad=0.02, aspect=30)
+    bar = figure.colorbar(image, ax=axes, location=side, shrink=0.7, pad=0.02, aspect=30)
     bar.set_label("demand, Mbit/s per km²")
     bar.ax.yaxis.set_major_locator(LogLocator(subs=(1, 3) if high < 1e4 * low else (1,)))
     bar.ax.yaxis.set_major_formatter(FuncFormatter(lambda tick, _: f"{tick:,.10g}"))

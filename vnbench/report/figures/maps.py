@@ -29,7 +29,7 @@ def save_map(path: Path, scenario: Scenario, selection: Selection, title: str) -
     with canvas(path, 10, 1.2 + 4.2 * extent.aspect) as figure:
         figure.suptitle(shortened(title, 120))
         left, right = figure.subplots(1, 2, sharex=True, sharey=True)
-        map_layers.draw_demand(figure, left, instance)
+        map_layers.draw_demand(figure, left, instance, side="left")
         map_layers.draw_ranges(left, stations, selection)
         map_layers.draw_not_leased(left, stations, selection, _ROOMY)
         _draw_slicing(right, instance, selection)

@@ -89,6 +89,13 @@ def test_only_the_demand_within_it_counts(field, write, planar, content, total):
     assert all(in_district(sample.x, sample.y).all() for sample in scenario.instance.samples)
 
 
+@pytest.mark.parametrize(("keys", "count"), [({"required": True}, 2), ({"columns": {"required": "ours"}}, 1)])
+def test_a_required_site_beyond_it_gets_a_warning(sites, planar, warned, keys, count):
+    rows = "x,y,ours\n100,1900,yes\n500,500,no\n1500,1500,yes\n"
+    sites(rows, planar, cost=1, capacity=1000, range=3000, **keys)
+    assert f"left out {count} required station" in warned()
+
+
 def test_more_points_leave_the_first_ones_as_they_were(build, planar):
     few = build(None, {"train": {"samples": 1, "points": 300}}, region=planar).instance.samples[0]
     assert build(None, MANY, region=planar).instance.samples[0].x[:300].tolist() == few.x.tolist()

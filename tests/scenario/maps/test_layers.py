@@ -70,7 +70,7 @@ def test_other_geometries_stand_for_their_site(site_list, layer, places, warned,
 
 
 def test_the_geometry_beats_stale_coordinates_among_the_attributes(site_list, layer, places):
-    name = layer("masts.gpkg", columns={"lon": [1.0, 2, 3], "lat": [4.0, 5, 6]})
+    name = layer("masts.gpkg", columns={"lon": [1.0, 2, 3], "lat": [4.0, 5, 6], "geometry": ["a", "b", "c"]})
     assert places(site_list(name)) == pytest.approx(PLACES, abs=1e-7)
 
 

@@ -3,11 +3,12 @@
 `builder` runs the steps in order, and a new step goes there:
 
     sources                opens the files, and chooses the frame and the pixels
+    plain_metres           looks for positions that only pass for metres
     stations               reads or generates each group, and joins the groups
     station_ids, costs     make the groups' ids distinct, and bring their costs to one unit
     radio_columns          reads the columns that only some link models, or interference, use
     signals                completes the stations for their link model, and numbers their channels
-    fields, polygons       put each provider's demand on the pixels
+    fields                 puts each provider's demand on the pixels, with `cells` and `polygons`
     points                 reads or draws demand points, and joins them into samples
     coverage, link_table   find each point's links, from ranges or from a file
 

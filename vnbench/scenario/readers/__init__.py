@@ -3,6 +3,8 @@
 `formats` lists the file formats, and a new one goes there. A format's reader gives a `Sheet` of text cells,
 or a `Raster`. All the rest is shared by the formats:
 
+    archive         unpacks a file before its format is chosen
+    geometries      cells as shapes, in the spellings of `geometry_text`; map formats give such a column
     rows            the rows that are kept, after `filters` and without `bad_rows`
     table           their columns by role
     headings        which heading has which role, such as "cost" or "lon"

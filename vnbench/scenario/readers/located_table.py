@@ -5,11 +5,13 @@ import numpy as np
 from vnbench.errors import InputError
 from vnbench.model import Floats
 from vnbench.scenario.geometry.frame import Footprint, Frame
+from vnbench.scenario.readers.cells import parse_flag
 from vnbench.scenario.readers.defaults import one_projection
 from vnbench.scenario.readers.headings import name_and_unit
 from vnbench.scenario.readers.positions import Positions, read_positions, refuse_half_positions
 from vnbench.scenario.readers.table import Table
-from vnbench.scenario.schema import RegionConfig
+from vnbench.scenario.schema import RegionConfig, StationGroup
+from vnbench.text import counted
 from vnbench.units import LENGTH
 
 
@@ -52,10 +54,22 @@ class LocatedTable:
         kept = frame.contains(positions.x, positions.y, positions.crs) | ~positions.known
         if not kept.any():
             raise frame.outside_error(footprint)
+        if required := _count_required(self.table, ~kept):
+            self.table.notes.warn(
+                f"{self.table.where}: left out {counted(required, 'required station')} outside the region. "
+                "To keep them all, widen [region]."
+            )
         self.table.keep(kept, "outside the region")
         positions = positions.take(kept)
         x, y = frame.project(positions.x, positions.y, positions.crs)
         return np.where(positions.known, x, np.nan), np.where(positions.known, y, np.nan)
+
+
+def _count_required(table: Table, marked: np.ndarray) -> int:
+    if isinstance(table.config, StationGroup) and table.config.required:
+        return int(marked.sum())
+    cells = table.cells("required")[marked].tolist() if "required" in table else []
+    return sum(bool(parse_flag(cell)) for cell in cells)
 
 
 def _keep_located_rows(table: Table, positions: Positions | None) -> Positions:

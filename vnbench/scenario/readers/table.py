@@ -44,7 +44,8 @@ class Table(Rows):
         self._ignored = {
             headings.find_column(sheet.headings, name, f"{sheet.where}: `ignore`") for name in config.ignore
         }
-        self.roles = headings.assign_roles(sheet.headings, roles, config.columns, self._ignored, sheet.where)
+        sought = {**roles, **dict.fromkeys(sheet.roles, ())}
+        self.roles = headings.assign_roles(sheet.headings, sought, config.columns, self._ignored, sheet.where)
         self.roles |= sheet.roles
         filters = find_filters(sheet, self.roles, config.where)
         self._filtered = {column for column, _ in filters}

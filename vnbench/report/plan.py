@@ -120,7 +120,10 @@ def _verdicts(run: Run, train: Score) -> list[str]:
     if run.validation:
         return [validation_paragraph(run.validation, goal)]
     if not train.feasible:
-        return [f"**This plan misses its {goal}**, even on the train samples."]
+        return [
+            f"**This plan misses its {goal}**, even on the train samples: "
+            "see [the most that can be served](#what-is-served)."
+        ]
     if run.bound is None:
         verdicts = ["No bound was proved, so a better plan may exist."]
     elif run.status == "optimal":

@@ -52,7 +52,7 @@ def read_angle_pairs(table: Table, role: str) -> tuple[Floats, Floats] | None:
 
 def _add_minutes_and_seconds(table: Table, role: str, axis: str, degrees: Floats) -> Floats:
     # Beside degrees with a fraction, `lat_min` is a minimum, or repeats what the fraction says.
-    if (degrees % 1 > 0).any() and f"{axis}_minutes" not in table.config.columns:
+    if (np.floor(degrees) < degrees).any() and f"{axis}_minutes" not in table.config.columns:
         for part in ("minutes", "seconds"):
             table.roles.pop(f"{axis}_{part}", None)
         return degrees

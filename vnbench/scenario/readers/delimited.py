@@ -4,6 +4,7 @@ import csv
 import itertools
 from collections.abc import Iterator, Sequence
 from functools import partial
+from operator import itemgetter
 from typing import NamedTuple
 
 from vnbench.errors import InputError
@@ -25,6 +26,7 @@ from vnbench.scenario.readers.sheet import Row, Sheet
 from vnbench.scenario.readers.text_file import TextFile
 
 _SEPARATORS = ",;\t|"
+_RECORDS_AT_ONCE = 100
 
 # A record's first line, last line and cells. A quoted cell may run over several lines.
 _Record = tuple[int, int, list[str]]
@@ -33,6 +35,30 @@ _Record = tuple[int, int, list[str]]
 class _Layout(NamedTuple):
     separator: str
     header: Header
+
+
+class _Batch(NamedTuple):
+    """Some consecutive records, and the numbers of all their lines."""
+
+    lines: range
+    records: list[list[str]]
+
+    def is_plain(self, headings: list[str]) -> bool:
+        """Say whether each line is surely a whole row of data. This is much faster than testing each."""
+        return (
+            len(self.lines) == len(self.records)
+            and set(map(len, self.records)) == {len(headings)}
+            and all(map(str.strip, map(itemgetter(0), self.records)))
+            and headings[-1] not in map(itemgetter(-1), self.records)
+        )
+
+    def with_lines(self) -> Iterator[_Record]:
+        has_long_records = len(self.lines) > len(self.records)
+        first = self.lines.start
+        for cells in self.records:
+            last = min(first + _count_lines(cells) - 1, self.lines[-1]) if has_long_records else first
+            yield first, last, cells
+            first = last + 1
 
 
 def read_delimited(file: DataFile, score: HeaderScore) -> Sheet:
@@ -119,15 +145,31 @@ def _reread_header(text: TextFile, separator: str, line: int, score: HeaderScore
 
 def _records(text: TextFile, separator: str, skip: int) -> Iterator[_Record]:
     """Yield the records after the first `skip` lines."""
+    for batch in _batches(text, separator, skip, size=1):
+        yield from batch.with_lines()
+
+
+def _batches(text: TextFile, separator: str, skip: int, size: int) -> Iterator[_Batch]:
+    """Yield the records after the first `skip` lines, `size` at a time."""
     with text.open() as file:
         reader = csv.reader(itertools.islice(file, skip, None), delimiter=separator, skipinitialspace=True)
-        last = skip
-        try:
-            for cells in reader:
-                first, last = last + 1, skip + reader.line_num
-                yield first, last, cells
-        except csv.Error as error:
-            raise InputError(f"{text.where}, row {last + 1}: {error}. Look for an unclosed quote.") from None
+        first = skip + 1
+        while True:
+            records: list[list[str]] = []
+            try:
+                records.extend(itertools.islice(reader, size))
+            except csv.Error as error:
+                row = first + sum(map(_count_lines, records))
+                raise InputError(f"{text.where}, row {row}: {error}. Look for an unclosed quote.") from None
+            if not records:
+                return
+            batch = _Batch(range(first, skip + reader.line_num + 1), records)
+            yield batch
+            first = batch.lines.stop
+
+
+def _count_lines(cells: list[str]) -> int:
+    return 1 + sum(cell.count("\n") for cell in cells)
 
 
 def _read_rows(
@@ -137,15 +179,25 @@ def _read_rows(
 
     A row with too many cells is entered in `malformed`, or is an error if that is None.
     """
+    for batch in _batches(text, separator, header.end, _RECORDS_AT_ONCE):
+        if batch.is_plain(header.headings):
+            yield from zip(batch.lines, batch.records, strict=True)
+        else:
+            yield from _tidy_rows(batch, text.where, separator, header, malformed)
+
+
+def _tidy_rows(
+    batch: _Batch, where: str, separator: str, header: Header, malformed: dict[int, str] | None
+) -> Iterator[Row]:
     headings, width = header.headings, len(header.headings)
-    for first, last, cells in _records(text, separator, header.end):
+    for first, last, cells in batch.with_lines():
         if last > first and _has_rows_in_a_cell(cells, separator, width):
-            raise InputError(f"{text.where}, row {first}: a quote opens and takes in later rows. Close it.")
+            raise InputError(f"{where}, row {first}: a quote opens and takes in later rows. Close it.")
         if len(cells) != width:
             if cells and cells[0].startswith("# "):
                 continue
             if any(cell.strip() for cell in cells[width:]):
-                fault = f"{text.where}, row {first}: it has {len(cells)} cells, and the header has {width}"
+                fault = f"{where}, row {first}: it has {len(cells)} cells, and the header has {width}"
                 if malformed is None:
                     remedy = f"Put quotes around any cell that holds '{separator}', and head every column"
                     raise BadRowsError.of({first: fault}, remedy)

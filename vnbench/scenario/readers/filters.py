@@ -1,7 +1,7 @@
 """Applies a scenario's `where`: keeps the rows whose cells have certain values, or lie within bounds."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from decimal import Decimal
 
 import numpy as np
@@ -76,33 +76,41 @@ def _warn_of_spreadsheet_errors(rows: Rows, column: int, choices: Sequence[Choic
 
 
 def _keep_choices(rows: Rows, column: int, choices: Sequence[Choice]) -> None:
-    cells, heading = rows.column(column).tolist(), rows.sheet.headings[column]
-    distinct = list(dict.fromkeys(cells))
-    chosen: set[str] = set()
-    for choice in choices:
-        matching = {cell for cell in distinct if _matches(cell, choice)}
-        complaint = f"{rows.where}: no row that is left has {heading} = {choice!r}."
-        if not matching and len(choices) > 1:
-            rows.notes.warn(complaint)
-        chosen |= matching
-    if not chosen:
-        raise InputError(f"{complaint} {suggest(str(choices[-1]), distinct[:2000])}")
-    wanted = " or ".join(map(str, choices))
-    rows.keep(np.array([cell in chosen for cell in cells]), f"whose '{heading}' is not {wanted}")
+    matching, complaints = _match(rows, column, choices)
+    if not matching.any():
+        raise InputError(complaints[-1])
+    for complaint in complaints:
+        rows.notes.warn(complaint)
+    rows.keep(matching, f"whose '{rows.sheet.headings[column]}' is not {_list_choices(choices)}")
 
 
 def _drop_choices(rows: Rows, column: int, choices: Sequence[Choice]) -> None:
+    matching, complaints = _match(rows, column, choices)
+    for complaint in complaints:
+        rows.notes.add(complaint)
+    _keep_some(rows, ~matching, f"whose '{rows.sheet.headings[column]}' is {_list_choices(choices)}")
+
+
+def _list_choices(choices: Sequence[Choice]) -> str:
+    return " or ".join(str(choice) or "empty" for choice in choices)
+
+
+def _match(rows: Rows, column: int, choices: Sequence[Choice]) -> tuple[np.ndarray, list[str]]:
+    """Mark the rows that hold any of the choices, and word a complaint for each choice that none holds."""
     cells, heading = rows.column(column).tolist(), rows.sheet.headings[column]
     distinct = list(dict.fromkeys(cells))
-    refused: set[str] = set()
-    for choice in choices:
-        matching = {cell for cell in distinct if _matches(cell, choice)}
-        if not matching:
-            hint = suggest(str(choice), distinct[:2000])
-            rows.notes.add(f"{rows.where}: no row that is left has {heading} = {choice!r}. {hint}")
-        refused |= matching
-    unwanted = " or ".join(str(choice) or "empty" for choice in choices)
-    _keep_some(rows, np.array([cell not in refused for cell in cells]), f"whose '{heading}' is {unwanted}")
+    matching: set[str] = set()
+    missing = []
+    for read in dict.fromkeys(map(_reader_for, choices)):
+        wanted = {read(str(choice)): choice for choice in choices if _reader_for(choice) is read}
+        found = {cell: value for cell in distinct if (value := read(cell)) in wanted}
+        matching.update(found)
+        values = set(found.values())
+        missing += [choice for value, choice in wanted.items() if value not in values]
+    complaints = [f"{rows.where}: no row that is left has {heading} = {choice!r}." for choice in missing]
+    if missing:
+        complaints[-1] += f" {suggest(str(missing[-1]), distinct[:2000])}"
+    return np.fromiter(map(matching.__contains__, cells), bool, len(cells)), complaints
 
 
 def _keep_within(rows: Rows, column: int, condition: Condition) -> None:
@@ -148,18 +156,28 @@ def _keep_some(rows: Rows, kept: np.ndarray, reason: str, warn: bool = False) ->
     rows.keep(kept, reason, warn)
 
 
-def _matches(cell: str, choice: Choice) -> bool:
-    """Compare text without regard to case or spacing, and numbers by their value."""
-    if choice == "":
-        return cell in MISSING
+def _reader_for(choice: Choice) -> Callable[[str], object]:
+    """Return the function under which a cell and a choice, as text, are equal if they match."""
     if isinstance(choice, bool):
-        return cell != "" and parse_flag(cell) == choice
+        return _as_flag
     if isinstance(choice, str):
-        return fold(cell) == fold(str(choice))
+        return fold if choice else _is_missing
+    return _as_number
+
+
+def _is_missing(cell: str) -> bool:
+    return cell in MISSING
+
+
+def _as_flag(cell: str) -> bool | None:
+    return parse_flag(cell) if cell else None
+
+
+def _as_number(cell: str) -> float | None:
     cell = narrow(cell)
     if possible_decimal_marks(cell) == ",":
         cell = cell.replace(",", ".")
     try:
-        return float(cell) == choice
+        return float(cell)
     except ValueError:
-        return False
+        return None

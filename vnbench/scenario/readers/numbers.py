@@ -76,11 +76,11 @@ class NumberColumn:
 
     def parse(self) -> Floats:
         """Return the numbers in the dimension's base unit, with NaN for an empty cell."""
-        filled = np.flatnonzero(~is_empty(self.cells))
+        filled = ~is_empty(self.cells)
         values = np.full(len(self.cells), np.nan)
-        at_once = self._parse_at_once(self.cells[filled])
-        values[filled] = self._parse_each(filled) if at_once is None else at_once
-        not_finite = filled[~(np.abs(values[filled]) <= 1e30)]
+        at_once = self._parse_at_once(self.cells if filled.all() else self.cells[filled])
+        values[filled] = self._parse_each(np.flatnonzero(filled)) if at_once is None else at_once
+        not_finite = np.flatnonzero(filled & ~(np.abs(values) <= 1e30))
         if len(not_finite):
             raise self._bad_rows(not_finite.tolist(), "is no finite number", "Correct it, or empty the cell")
         return values

@@ -3,6 +3,7 @@
 import itertools
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
+from operator import itemgetter
 
 import numpy as np
 from numpy.dtypes import StringDType
@@ -54,7 +55,7 @@ class Sheet:
         parts: dict[int, list[np.ndarray]] = {column: [np.zeros(0, StringDType())] for column in wanted}
         rows = self.rows() if only is None else self._rows_numbered(set(only.tolist()))
         while chunk := list(itertools.islice(rows, _ROWS_AT_ONCE)):
-            numbers.append(np.array([number for number, _ in chunk]))
+            numbers.append(np.fromiter(map(itemgetter(0), chunk), np.int64, len(chunk)))
             for column, arrays in parts.items():
                 arrays.append(np.array([cells[column].strip() for _, cells in chunk], StringDType()))
         # Each column's parts are freed as soon as they are joined.

@@ -28,7 +28,7 @@ def write(tmp_path):
 
 @pytest.fixture
 def recipe(tmp_path, plugins):
-    """A scenario of one station group and one provider. A provider's key set to None is removed."""
+    """A scenario of one provider, and a station group or a list of them. None removes a provider's key."""
 
     def recipe(stations=None, provider=(), **keys):
         drawn = {"count": 3, "cost": 1, "capacity": 1000, "range": 500}
@@ -39,7 +39,8 @@ def recipe(tmp_path, plugins):
             "train": {"samples": 2, "points": 5},
         }
         own = {key: value for key, value in (plain | dict(provider)).items() if value is not None}
-        document = {"stations": [stations or drawn], "providers": [own], **keys}
+        groups = stations if isinstance(stations, list) else [stations or drawn]
+        document = {"stations": groups, "providers": [own], **keys}
         (tmp_path / "scenario.toml").write_text(tomli_w.dumps(document), encoding="utf-8")
         return read_recipe(tmp_path / "scenario.toml", plugins)
 
@@ -59,3 +60,15 @@ def sites(build, write):
         return build({"file": write("sites.csv", content), **keys}, region=dict(region))
 
     return sites
+
+
+@pytest.fixture
+def warned(caplog):
+    """Gives the warnings since it was last called, as one text."""
+
+    def warned():
+        text = "\n".join(caplog.messages)
+        caplog.clear()
+        return text
+
+    return warned

@@ -50,6 +50,7 @@ _PERIODS = {
     "day": Vocabulary("day daily tag täglich* jour día diario giorno"),
 }
 PERIODS_IN_A_YEAR = {"year": 1, "quarter": 4, "month": 12, "week": 365.25 / 7, "day": 365.25}
+_PLURAL = re.compile(r"(?<=\w{4})s$")  # a code has none, and Gbps is no currency
 _FILLERS = Vocabulary("in per pro par por al en of x s je")
 
 
@@ -97,7 +98,7 @@ def share_a_currency(units: list[CostUnit]) -> bool:
 def _split_currency(word: str) -> tuple[str, str]:
     """Split a word such as `keur` into what stands before a currency's name, and that name."""
     for prefix in ("", "k", "t", "m", "mio"):
-        for name in (word.removeprefix(prefix), word.removeprefix(prefix).removesuffix("s")):
+        for name in (word.removeprefix(prefix), _PLURAL.sub("", word.removeprefix(prefix))):
             if word.startswith(prefix) and name in _NAMES:
                 return prefix, name
     return word, ""

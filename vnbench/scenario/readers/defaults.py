@@ -9,10 +9,12 @@ from vnbench.scenario.readers.cells import parse_flag
 from vnbench.scenario.readers.cost_units import parse_cost_unit
 from vnbench.scenario.readers.headings import unit_in
 from vnbench.scenario.readers.unread import Assumption, UnreadColumn, naming_remedy
-from vnbench.scenario.readers.words import words_of
+from vnbench.scenario.readers.words import normalise, words_of
 from vnbench.units import LENGTH, RATE, Dimension
 
 _STANDARD_BEAMWIDTH = 65  # degrees, of 3GPP's sector antenna
+_TERM = re.compile(r"(?i)\d[\s_-]*(?:months|years)")  # as in `Rent (12 months)`
+_COMPASS_POINT = re.compile(r"(?i)[NESWO]{1,3}|(?:north|south|east|west|[ -])+")
 _RECURRING = re.compile(r"(?i)(?<![a-z])(per|pro|par|por)(?![a-z])|/|annu|ly(?![a-z])")
 
 
@@ -48,7 +50,7 @@ def no_sectors() -> Assumption:
     """Return the assumption of a link model that knows no directions."""
     return Assumption(
         "each row serves all round",
-        lambda column: column.is_about("azimuth") and column.has_numbers and _names_a_direction(column),
+        lambda column: column.is_about("azimuth") and _names_a_direction(column),
         'For sectors, set model = "radio" in [links], or give a link table; merge = true makes one station '
         "of each site's rows",
         "azimuth",
@@ -107,7 +109,7 @@ def equal_weights(sample: np.ndarray, has_demand: bool) -> Assumption:
     def may_weigh_samples(column: UnreadColumn) -> bool:
         if column.is_label:
             return False
-        if subjects.SAMPLE_WEIGHT.is_in(column.heading) and column.has_numbers and column.varies:
+        if subjects.SAMPLE_WEIGHT.is_in(column.heading) and _starts_with_digits(column) and column.varies:
             if has_demand:  # otherwise a weight that differs within a sample may be the demand
                 return True
         elif not column.may_be_an_amount():
@@ -122,21 +124,30 @@ def equal_weights(sample: np.ndarray, has_demand: bool) -> Assumption:
     )
 
 
+def _starts_with_digits(column: UnreadColumn) -> bool:
+    """Say whether a column holds numbers in any notation, such as 1/3."""
+    return any(cell.lstrip(".,")[:1].isdigit() for cell in column.first_texts)
+
+
 def _names_a_direction(column: UnreadColumn) -> bool:
     """Say whether a column holds more than the 0 or 360 that lists give for an omnidirectional antenna."""
+    if not column.has_numbers:
+        return any(map(_COMPASS_POINT.fullmatch, column.distinct))
     return bool((np.abs(column.numbers) <= 360).mean() >= 0.5 and (column.numbers % 360).any())
 
 
 def _may_give_demand(column: UnreadColumn) -> bool:
-    if column.is_about("demand") and column.has_numbers:
+    if subjects.OF_ROLE["demand"].is_in(column.heading) and not column.is_id and column.has_numbers:
         return True
+    if normalise(column.heading) in subjects.GRID_VALUE:
+        return column.has_numbers and column.varies
     return column.may_be_an_amount()
 
 
 def _may_give_quality(column: UnreadColumn) -> bool:
-    if column.is_filtered:
+    if column.is_filtered or column.is_id:
         return False
-    if column.is_about("quality") or subjects.LINK_STATE.is_in(column.heading):
+    if subjects.OF_ROLE["quality"].is_in(column.heading) or subjects.LINK_STATE.is_in(column.heading):
         return column.varies or column.has_numbers
     return column.may_be_an_amount() or (not column.is_label and column.has_flags and column.varies)
 
@@ -152,7 +163,8 @@ def _may_give_station_value(column: UnreadColumn, role: str) -> bool:
     if role not in has_unit:
         is_of_ground = subjects.GROUND.is_in(column.heading)
         return column.is_about(role) and not (is_of_ground or has_unit["cost"]) and column.has_numbers
-    if subjects.OTHER_MEASURE.is_in(column.heading):
+    is_money = role == "cost" and parse_cost_unit(column.heading).currencies
+    if subjects.OTHER_MEASURE.is_in(_TERM.sub("", column.heading)) and not is_money:
         return False
     if has_unit[role]:
         # Much else is measured in metres.
@@ -183,7 +195,9 @@ def _is_explained(column: UnreadColumn) -> bool:
 
 def _is_unexplained_amount(column: UnreadColumn) -> bool:
     """Judge by its numbers a column whose heading is in no vocabulary."""
-    if _is_explained(column) or any(map(column.is_about, subjects.OF_ROLE)):
+    if _is_explained(column) or subjects.OTHER_MEASURE.is_in(column.heading):
+        return False
+    if any(map(column.is_about, subjects.OF_ROLE.keys() - {"demand"})):
         return False
     if not column.may_be_an_amount() or column.has_flags or column.numbers.min() < 0 or _holds_years(column):
         return False

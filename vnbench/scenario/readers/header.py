@@ -64,7 +64,7 @@ def find_optional_header(preview: Sequence[list[str]], score: HeaderScore, numbe
         if all(chosen) and score(cells) >= header.score - 1:
             header = Header(score(cells) + 1, line, cells)
     # No cell is a value, as in a link table of names, so only known headings tell a header.
-    if named.score and named.end == min(rows):
+    if named.score > 1 or (named.score and named.end == min(rows)):
         return named
     return numbered
 

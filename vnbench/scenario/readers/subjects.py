@@ -19,7 +19,7 @@ OF_ROLE = {
     "capacity": Vocabulary(
         "*capac* cap *throughput* thp backhaul* bitrate* datarate* speed *kapaz* *kapac* *kapas* *durchsatz* "
         "*datenrate débit* caudal velocidad* vazão przepustow* ёмкост* пропускн* скорост* "
-        "*容量* *吞吐* *용량*"
+        "bandwidth bandbreite *容量* *吞吐* *용량*"
     ),
     "range": Vocabulary(
         "range* cellrange maxrange *radius* radii reach coverage footprint *reichweite* portée rayon "
@@ -52,9 +52,11 @@ RADIO = ("azimuth", "height", "power", "gain", "frequency", "bandwidth", "channe
 BEAMWIDTH = Vocabulary("*beamwidth* beam hbw hpbw hba öffnungswinkel ouverture apertura")
 VERTICAL = Vocabulary("v vert* vbeamwidth elev* tilt id")
 PROJECTION = Vocabulary("srid epsg crs srs projection")
+# What tools call a map's value, or that of one year. Elsewhere these are places, times or labels.
+GRID_VALUE = Vocabulary("z gridcode x19* x20* y19* y20* yr19* yr20* year19* year20*")
 LINK_STATE = Vocabulary(
     "visib* los nlos sight usable reach* cover* connect* link* served avail* valid ok status state block* "
-    "obstruct* sicht*"
+    "obstruct* sicht* result outcome grade class reception time"
 )
 SAMPLE_WEIGHT = Vocabulary(
     "prob* p likelihood chance *weight* wt share freq* occurrence* days hours duration priority "
@@ -65,16 +67,18 @@ FILLER = Vocabulary("m ft km of in per")
 # Beside a word for an amount, these show that something else is measured, as in `Lease years`.
 OTHER_MEASURE = Vocabulary(
     "% pct percent years months length duration wind battery power kw kwh ah kg db dbm hz khz mhz ghz freq* "
-    "rank score rating pop population people"
+    "rank score rating pop population people users subscribers customers"
 )
 GROUND = Vocabulary("asl amsl sea terrain elev* altitude")
 # Alone, these head a column of ids.
 THING = Vocabulary("point cell site station user sample record line rowid no nr")
-# As a heading's last word, these make its column one of labels, as in `Lease ID` or `price_zone`.
+# As a heading's last word, these make its column one of ids or of other labels: `Lease ID`, `price_zone`.
+IDENTIFIER = Vocabulary(
+    "id ids fid gid oid uid uuid *objectid geoid siteid cellid osmid *code codes *ref reference key zip plz "
+    "cp fips insee iris phone tel código codice date timestamp"
+)
 LABEL = Vocabulary(
-    "id ids fid gid oid uid uuid *objectid geoid siteid cellid osmid *code codes *ref reference key index "
-    "idx zip plz cp fips insee iris type class category zone status flag version date expiry expires start "
-    "end term centre center timestamp phone tel código codice"
+    "index idx type class category zone status flag version expiry expires start end term centre center"
 )
 _COORDINATE = (
     "x y z lat lon lng long *latitud* *longitud* sitelat sitelon sitelng easting* northing* coord* utm "
@@ -95,5 +99,6 @@ SITE_FACT = Vocabulary(
     "eci enb* gnb* bsic mcc mnc net plmn unit changeable *signal* rsrp rsrq rssi sinr snr db dbm dbw w kw "
     "kwh watt* hz khz mhz ghz ° deg % pct percent tech* generation operator owner tenant* port* trx "
     "carrier* tower mast pole building roof* to nearest fibre fiber road asl amsl "
-    "ground street house address temp* uptime availability"
+    "ground street house address temp* uptime availability leng ele node cluster group sheet page phase "
+    "condition serial parcel block lot slots racks visits"
 )

@@ -25,7 +25,7 @@ _BYTE_ORDER_MARKS = {
 }
 _GUESSES = ("utf-8", "cp1252", "latin-1")
 # The Windows code pages for Latin scripts agree on a few letters, which never make up a whole word.
-_DOUBTFUL = re.compile(r"[^\x00-\x7fäöüÄÖÜßéÉóÓ€°§µ\xa0–—’“”]|[^\x00-\x7f]{3}")
+_DOUBTFUL = re.compile(r"[^\x00-\x7fäöüÄÖÜßéÉóÓ€°§µ\xa0–—’“”]|[^\x00-\x7f]{3}|[“”](?<=\w.)\w")
 
 
 @dataclass(frozen=True)

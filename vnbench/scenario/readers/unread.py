@@ -106,14 +106,23 @@ class UnreadColumn:
         return len(numbers) > 2 and bool((np.diff(numbers) == 1).all())
 
     @property
-    def is_label(self) -> bool:
-        """Whether its heading calls it an id, a code, a date or the like."""
-        words = [word for word in words_of(re.sub(r"[(\[].*", "", self.heading)) if not word.isdigit()]
-        if not words or "per" in words:
-            return False
+    def is_id(self) -> bool:
+        """Whether its heading calls it an id, a code or a date."""
+        words = self._name_words
         if len(words) == 1 and words[0] in subjects.THING:
             return True
-        return words[-1] in subjects.LABEL or words[0] in ("id", "code", "date")
+        return bool(words) and (words[-1] in subjects.IDENTIFIER or words[0] in ("id", "code", "date"))
+
+    @property
+    def is_label(self) -> bool:
+        """Whether its heading calls it an id, a class, a term or the like."""
+        return self.is_id or any(word in subjects.LABEL for word in self._name_words[-1:])
+
+    @cached_property
+    def _name_words(self) -> list[str]:
+        """The words that say what it is: none of a ratio such as `users per zone`, and none in brackets."""
+        words = [word for word in words_of(re.sub(r"[(\[,].*", "", self.heading)) if not word.isdigit()]
+        return [] if "per" in words else words
 
     def is_about(self, role: str) -> bool:
         """Say whether its heading has a word for a role, or nearly spells the role."""

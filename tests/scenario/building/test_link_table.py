@@ -74,7 +74,7 @@ def test_the_two_files_may_head_their_points_differently(matrix, points, links, 
 
 
 def test_a_heading_that_is_still_unknown_names_the_key_for_its_file(matrix):
-    with pytest.raises(InputError, match="links.csv: there is no column 'point'.*link_columns"):
+    with pytest.raises(InputError, match=r"links.csv: there is no column 'point'.*link_columns"):
         matrix("sample,station,To\n1,A,p\n", POINTS.replace("point", "Village"), columns={"point": "Village"})
 
 

@@ -53,6 +53,7 @@ def test_lists_that_state_their_units_are_brought_to_one(lists, warned, first, s
         (priced("a", "cost", "£3"), priced("b", "cost_usd", 5), ["£", "usd"]),
         (priced("a", "Rent (per month)", 3), priced("b", "Rent", 5), ["per month", "'Rent'"]),
         (priced("a", "Cost (net)", 3), priced("b", "Cost (gross)", 5), ["net", "gross"]),
+        (priced("a", "Rent (5-year)", 3), priced("b", "Rent (a year)", 5), ["5-year", "a year"]),
         (priced("a", "Rent (EUR m)", 3), priced("b", "Rent (EUR)", 5), ["EUR m", "(EUR)"]),
         ("x,y,cost,currency\n0,0,3,SEK\n", "x,y,cost,currency\n90,70,5,PLN\n", ["SEK", "PLN"]),
     ],

@@ -41,7 +41,7 @@ def test_without_the_key_each_bad_row_is_an_error_that_names_it(sites, bad):
 def test_skipping_hides_no_fault_of_the_whole_file(sites):
     with pytest.raises(InputError, match="No row is left"):
         sites("x,y,cost\n0,0,low\n90,70,high\n", **FILLS, skip_bad_rows=True)
-    with pytest.raises(InputError, match="could be 1500 or 1.5"):
+    with pytest.raises(InputError, match=r"could be 1500 or 1.5"):
         sites('x,y,cost\n0,0,"1,500"\n90,70,3\n', **FILLS, skip_bad_rows=True)
 
 

@@ -21,7 +21,7 @@ def with_column(heading, cells):
         ("Asking (GBP)", "41;52;39;70", "cost"),
         ("月額賃料", "41;52;39;70", "cost"),
         ("Bedrag", "4100;5200;3900;7000", "cost"),
-        ("Rent (12 months)", "4100;5200;3900;7000", "cost"),
+        ("Rent for 12 months", "4100;5200;3900;7000", "cost"),
         ("Bandwidth", "100;250;100;400", "capacity"),
         ("capacty", "41;52;39;70", "capacity"),
         ("Uplink Gbps", "1;2.5;1;10", "capacity"),
@@ -163,8 +163,12 @@ def test_a_guessed_encoding_is_named_where_it_matters(sites, warned, name, encod
 
 @pytest.mark.parametrize(
     "name",
-    ["eua/site-optus-melbCBD.csv", "milan/aggregated_bs_data-LTE.csv", "paris/antennes-relais.csv"]
-    + ["sitefinder/sitefinder_asset_data_cambridge.csv"],
+    [
+        "eua/site-optus-melbCBD.csv",
+        "milan/aggregated_bs_data-LTE.csv",
+        "paris/antennes-relais.csv",
+        "sitefinder/sitefinder_asset_data_cambridge.csv",
+    ],
 )
 def test_public_site_lists_get_no_warning(shared, build, warned, name):
     build({"file": str(shared / "data" / name), **FILLS, "merge": True, "columns": {"id": False}})

@@ -26,7 +26,7 @@ def book(merged=(), **cells):
 
 @pytest.mark.parametrize("error", ["#DIV/0!", "#NAME?", "#VALUE!", "#NUM!", "=SUM(B3:B4)"])
 def test_a_failed_or_uncalculated_formula_is_no_empty_cell(sites, error):
-    with pytest.raises(InputError, match="row 4, column 'rent': .* is a spreadsheet error"):
+    with pytest.raises(InputError, match=r"row 4, column 'rent': .* is a spreadsheet error"):
         sites(book(D4=error), **FILLS)
     assert sites(book(D4=error), **FILLS, skip_bad_rows=True).stations.cost.tolist() == [10, 12, 13]
 

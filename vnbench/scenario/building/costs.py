@@ -20,7 +20,8 @@ from vnbench.scenario.readers.table import Table
 from vnbench.scenario.readers.unit_columns import cost_unit_texts
 
 _MULTIPLES = {1e3: "thousand", 1e6: "million", 1e9: "billion"}
-_MONTH_OR_MILLION = re.compile(r"(?<![^\s_(\[])(?<!per[ _])m(?![^\s_)\]])")  # as in rent_eur_m
+# What is not converted: an m that may be month or million, as in rent_eur_m, and terms such as 5 years.
+_DOUBTFUL = re.compile(r"(?<![^\s_(\[])(?<!per[ _])m(?![^\s_)\]])|(?<!\d)\d\d?[\s_-]*(?:y|mo|jahr|an)")
 
 
 @dataclass(frozen=True)
@@ -88,7 +89,7 @@ def _read_unit(group: StationSet, table: Table) -> _PricedList:
     unit = parse_cost_unit(text)
     # Outside brackets, unknown words are the column's name.
     others = parse_cost_unit(name_and_unit(heading)[1]).others
-    unit = replace(unit, others=(*others, *_MONTH_OR_MILLION.findall(heading.lower())))
+    unit = replace(unit, others=(*others, *_DOUBTFUL.findall(heading.lower())))
     return _PricedList(
         group, unit, text, f"{table.where} has '{heading}'" + (f" in {' '.join(texts)}" if texts else "")
     )

@@ -13,7 +13,7 @@ from vnbench.scenario.readers.words import normalise, words_of
 from vnbench.units import LENGTH, RATE, Dimension
 
 _STANDARD_BEAMWIDTH = 65  # degrees, of 3GPP's sector antenna
-_TERM = re.compile(r"(?i)\d[\s_-]*(?:months|years)")  # as in `Rent (12 months)`
+_TERM = re.compile(r"(?i)\d[\s_-]*(?:months|years)")  # as in `Rent for 12 months`
 _COMPASS_POINT = re.compile(r"(?i)[NESWO]{1,3}|(?:north|south|east|west|[ -])+")
 _RECURRING = re.compile(r"(?i)(?<![a-z])(per|pro|par|por)(?![a-z])|/|annu|ly(?![a-z])")
 

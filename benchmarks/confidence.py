@@ -6,7 +6,6 @@ python confidence.py --city   one plain and one confident run of 60 s on a city
 
 import argparse
 import contextlib
-import logging
 import statistics
 
 import numpy as np
@@ -25,7 +24,7 @@ from vnbench.results.scoring import Scorer
 from vnbench.scenario import read_recipe
 from vnbench.strategy.budget import Limits
 
-TARGET, CONFIDENCE, SECONDS = 0.95, 0.95, 1.5
+TARGET, CONFIDENCE, SECONDS = 0.98, 0.95, 1.5
 # Train and test samples have one shape, so that a plain plan misses by overfitting alone.
 POINTS, FRESH_SAMPLES = 40, 10_000
 RATE_UNIT = 60e3  # bit/s: it divides a point's demand and a station's capacity
@@ -86,7 +85,6 @@ def coverage(seeds: range) -> None:
                 elif confidence:
                     everything = np.ones(len(scenario.stations), bool)
                     out_of_reach += true_satisfaction(scenario, everything, rng) < TARGET
-            print(seed, *(figures.get(seed) for figures in plans.values()), flush=True)
     both = plans[None].keys() & plans[CONFIDENCE].keys()
     for confidence, figures in plans.items():
         met = sum(served >= TARGET for _, served in figures.values())
@@ -113,7 +111,6 @@ if __name__ == "__main__":
     parser.add_argument("--draws", type=int, default=100)
     arguments = parser.parse_args()
     if arguments.city:
-        logging.basicConfig(level=logging.INFO, format="%(message)s")
         city()
     else:
         coverage(range(1001, 1001 + arguments.draws))

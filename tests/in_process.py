@@ -29,7 +29,18 @@ class InProcess:
         return [outcome.ending]
 
 
+class Ticking(Solver):
+    """Its clock moves on by a fixed step when read, so that a test does the same work on any machine."""
+
+    ticks = 0
+
+    @property
+    def seconds(self):
+        self.ticks += 1
+        return self.ticks
+
+
 def solver_of(strategy):
     if isinstance(strategy, str):
         strategy = BUNDLED[strategy].cls()
-    return Solver(InProcess(), [Job(strategy, Goal("alpha", 0), 0, Limits(60))], are_default=False)
+    return Ticking(InProcess(), [Job(strategy, Goal("alpha", 0), 0, Limits(60))], are_default=False)

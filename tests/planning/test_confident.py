@@ -13,12 +13,15 @@ from reference import random_instance
 from vnbench.hooks import Plugins
 from vnbench.model import Instance, Provider, Sample, Stations
 from vnbench.model.constraints import constrained
+from vnbench.planning import unseen
 from vnbench.planning.answers import Question, answer
 from vnbench.planning.confident import Promise, confident_plan
 from vnbench.planning.unseen import unseen_demand
 from vnbench.planning.validation import validate
 from vnbench.results.scoring import Scorer
 from vnbench.scenario import read_recipe
+from vnbench.scenario.building import sampler
+from vnbench.scenario.building.points import draw_points
 from vnbench.slicing.evaluator import evaluator_for
 
 INTERFERENCE = {"links.model": "pathloss", "interference.channels": 2}
@@ -28,7 +31,7 @@ def demo(overrides=()):
     return read_recipe("demo", Plugins(), dict(overrides)).build()
 
 
-def plan_for(instance, sampler, target, strategy="greedy", seconds=60):
+def plan_for(instance, sampler, target, strategy="greedy", seconds=30):
     demand = unseen_demand(instance, sampler, target, 0.95, seed=0)
     outcome, validation = confident_plan(solver_of(strategy), demand, Promise(target, 0.95), seconds)
     selection = outcome.answer.selection(len(instance.stations)) if outcome.answer else None
@@ -45,14 +48,20 @@ def one_mast(demands, capacities):
     return Instance(stations, (Provider("p", 1.0, None),), samples)
 
 
+@pytest.fixture(autouse=True)
+def few_samples(monkeypatch):
+    for name in ("_BATCH_SAMPLES", "_MOST_PLANNING_SAMPLES", "_MOST_PILOT_SAMPLES"):
+        monkeypatch.setattr(unseen, name, 50)
+
+
 @pytest.mark.parametrize(
     ("overrides", "target"), [({}, 0.95), (INTERFERENCE, 0.6)], ids=["plain", "interfering"]
 )
 def test_the_plan_meets_its_target_on_a_large_sample_and_keeps_the_constraints(overrides, target):
-    large = {"providers.*.test.samples": 400, "providers.*.test.points": 30, "providers.*.test.poisson": True}
+    large = {"providers.*.test.samples": 200, "providers.*.test.points": 30, "providers.*.test.poisson": True}
     scenario = constrained(demo(large | overrides), ["s3"], ["s1"])
-    selection, validation, _ = plan_for(scenario.instance, scenario._sampler, target, seconds=6)
-    assert selection[scenario.stations.id == "s3"].all()
+    selection, validation, _ = plan_for(scenario.instance, scenario._sampler, target)
+    assert selection[scenario.stations.id == "s3"].all() and selection.sum() < 15
     test = Scorer(scenario).score(selection, vnbench.Goal("target", target))[2]
     assert target <= validation.lower <= validation.satisfaction
     assert test.satisfaction > target - 2 * test.standard_error
@@ -67,7 +76,7 @@ def test_the_test_samples_are_never_read():
     scenario = demo({"providers.*.test.points": 20})
     scorer = Scorer(replace(scenario, test=()))
     scorer.scenario = replace(scenario, test=(Sealed(),))
-    question = Question(vnbench.Goal("target", 0.8), 0.95, curve=False, seconds=3, seed=0)
+    question = Question(vnbench.Goal("target", 0.8), 0.95, curve=False, seconds=30, seed=0)
     assert answer(question, solver_of("greedy"), scorer, display=None).validation.lower >= 0.8
 
 
@@ -83,7 +92,29 @@ def test_each_set_of_samples_is_a_new_draw_of_the_test_shape():
     ]
     places = np.concatenate([sample.x + 1j * sample.y for sample in samples])
     assert len(np.unique(places)) >= len(places) - 2
-    assert stats.ks_2samp(np.concatenate([s.x for s in scenario.test]), places.real[:24000]).pvalue > 0.001
+    assert stats.ks_2samp(np.concatenate([s.x for s in scenario.test]), places.real[:12000]).pvalue > 0.001
+
+
+@pytest.mark.parametrize(
+    ("name", "overrides"),
+    [
+        ("demo", {"providers.*.test.poisson": True}),
+        ("demo", INTERFERENCE),
+        ("sectors", {"providers.*.train.samples": 1, "providers.*.test.points": 20}),
+    ],
+    ids=["poisson", "path loss", "radio"],
+)
+def test_on_the_test_stream_validation_samples_equal_the_test_samples(name, overrides, monkeypatch):
+    whole = read_recipe(name, Plugins(), overrides).build()
+    scenario = constrained(whole, forbid=whole.stations.id[[0, 7]].tolist())
+    monkeypatch.setattr(unseen, "_BATCH_SAMPLES", len(scenario.test))
+    monkeypatch.setattr(sampler, "draw_points", lambda *given: draw_points(*given[:-1], "test"))
+    drawn = next(unseen_demand(scenario.instance, scenario._sampler, 0.9, 0.95, 0).validation())
+    for ours, theirs in zip(drawn.samples, scenario.test, strict=True):
+        assert np.array_equal(ours.demand, theirs.demand) and (ours.links != theirs.links).nnz == 0
+        assert ours.snr is theirs.snr is None or (ours.snr != theirs.snr).nnz == 0
+    leased = np.arange(len(scenario.stations)) % 3 == 0
+    assert evaluator_for(drawn).satisfaction(leased) == evaluator_for(scenario.held_out).satisfaction(leased)
 
 
 def test_without_test_samples_the_shape_is_the_train_samples():

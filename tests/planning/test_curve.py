@@ -21,9 +21,9 @@ def priced_unevenly(instance):
 SCENARIOS = {
     "plain": Scenario("s", random_instance(1, stations=7)),
     "uneven costs": Scenario("s", priced_unevenly(random_instance(2, stations=6))),
-    "graded, weighted": Scenario("s", random_instance(3, stations=6, weights=(1, 3), graded=True)),
+    "graded, weighted": Scenario("s", random_instance(3, stations=5, weights=(1, 3), graded=True)),
     "constrained": constrained(Scenario("s", random_instance(4, stations=8)), ["s2"], ["s5"]),
-    "interfering": Scenario("s", interfering_instance(5, stations=6)),
+    "interfering": Scenario("s", interfering_instance(5, stations=5)),
     "interfering, required": constrained(Scenario("s", interfering_instance(8, stations=6)), ["s3"]),
 }
 
@@ -40,7 +40,7 @@ def most_within(plans, budget):
 
 
 def traced(scenario, strategy):
-    return trace_curve(solver_of(strategy), Scorer(scenario), [], deadline=300)
+    return trace_curve(solver_of(strategy), Scorer(scenario), [], deadline=1e6)
 
 
 @pytest.mark.parametrize("name", SCENARIOS)

@@ -47,6 +47,17 @@ def test_it_covers_a_weighted_ratio_of_poisson_counts(points, samples):
     assert misses(draw, truth, spread) <= MOST_MISSES
 
 
+@pytest.mark.parametrize(("points", "chance"), [(8, 0.97), (40, 0.5), (300, 0.99)])
+def test_it_covers_fixed_counts_of_points_that_are_served_by_chance(points, chance):
+    rng = np.random.default_rng(points)
+    spread = Spread.of_independent_points(np.array([float(points)]), np.ones(1), poisson=False)
+
+    def draw():
+        return rng.binomial(points, chance, 50) / points, np.ones(50)
+
+    assert misses(draw, chance, spread) <= MOST_MISSES
+
+
 def test_it_covers_even_if_sampling_stops_at_the_first_success():
     rng, spread = np.random.default_rng(1), Spread(largest=1.0)
     wrong = 0

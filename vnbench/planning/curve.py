@@ -1,7 +1,7 @@
 """Traces the most train satisfaction that each cost can buy, with a bound at each point.
 
-The widest stretch of costs that no run has covered gets the next budget. So the curve is coarse but whole
-early on, and with enough time and an exact solver it holds every plan that no other dominates.
+The longest stretch of the curve that no run has covered gets the next budget. So the curve is coarse but
+whole early on, and with enough time and an exact solver it holds every plan that no other dominates.
 """
 
 import itertools
@@ -26,9 +26,10 @@ log = logging.getLogger("vnbench")
 
 _RUNS = 10  # if each takes all the time that it is given
 _SHORTEST_RUN = 0.3  # of that time
-_FINE = 1 / 16  # of the range of costs: a narrower stretch is not halved, but searched from its dear end
+_FINE = 1 / 16  # a shorter stretch is not halved, but searched from its dear end
 _LEAST_STEP = 1e-6  # of the cost of all stations
 _NEAR = 0.9  # a plan that costs this share of a budget is a good start for it
+_LEAST_SHORTFALL = 0.002  # smaller ones count as about equal, in choosing the next budget
 _LINE_SECONDS = 5.0
 
 
@@ -45,7 +46,7 @@ def trace_curve(
     for selection in (scorer.scenario.stations.required, *known):
         curve.add(selection)
     try:
-        curve.search(deadline)
+        curve.search(known, deadline)
     except KeyboardInterrupt:
         solver.interrupted = True
     return curve.points()
@@ -78,16 +79,17 @@ class _Curve:
             kept = [plan for plan in self._plans if not _is_as_good(new, plan.point)]
             self._plans = sorted([*kept, _Plan(selection, new)], key=lambda plan: plan.point.cost)
 
-    def search(self, deadline: float) -> None:
-        """Find the dear end of the curve, and then fill it in."""
+    def search(self, known: Sequence[Selection], deadline: float) -> None:
+        """Find the dear end of the curve and the best plans at the known ones' costs, and then fill it in."""
         solver = self._solver
         each = (deadline - solver.seconds) / _RUNS
         if each <= 0 or solver.stopped:
             return
         self._find_ends(each)
         next_line = 0.0
+        wanted = [self._stations.cost_of(plan | self._stations.required) for plan in known]
         while not solver.stopped and (left := deadline - solver.seconds) > _SHORTEST_RUN * each:
-            budget = self._next_budget()
+            budget = wanted.pop() if wanted else self._next_budget()
             if budget is None:
                 break
             self._solve(Goal("budget", budget), min(each, left))
@@ -137,24 +139,30 @@ class _Curve:
             self._claims.append((goal, outcome.bound))
 
     def _next_budget(self) -> float | None:
-        """Return a budget in the widest stretch that is untried, or None if no cost is left to try."""
+        """Return a budget in the longest stretch that is untried, or None if no cost is left to try."""
         points = [plan.point for plan in self._plans]
-        widest, budget = 0.0, None
+        span = points[-1].cost - points[0].cost
+        longest, budget = 0.0, None
         for cheaper, dearer in itertools.pairwise(points):
             highest = dearer.cost - self._step
             below = [tried for tried in self._budgets if tried < dearer.cost - self._step / 2]
             lowest = max([cheaper.cost, *below])
             width = dearer.cost - lowest
-            # Planners look hardest at the top of the curve.
-            weight = width * (1 + dearer.train.satisfaction)
-            if width < 1.5 * self._step or weight <= widest:
+            rise = (self._height(dearer) - self._height(cheaper)) * width / (dearer.cost - cheaper.cost)
+            length = width / span + rise
+            if width < 1.5 * self._step or length <= longest:
                 continue
-            widest, budget = weight, highest
-            if width > _FINE * (points[-1].cost - points[0].cost):
+            longest, budget = length, highest
+            if length > _FINE:
                 budget = min(highest, lowest + self._step * math.ceil(width / 2 / self._step))
         if budget is None:
             return self._unasked_cost()
         return budget
+
+    def _height(self, point: CurvePoint) -> float:
+        """Return a point's height on a log scale of shortfall, since planners look hardest at the top."""
+        shortfall = max(0.0, self._ceiling - point.train.satisfaction)
+        return math.log(shortfall + _LEAST_SHORTFALL) / math.log(_LEAST_SHORTFALL)
 
     def _unasked_cost(self) -> float | None:
         """Return the cost of a point that no run had as its budget or beyond, up to the next point."""

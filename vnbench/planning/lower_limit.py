@@ -43,14 +43,15 @@ class Spread:
     def of_independent_points(cls, points: Floats, demand: Floats, poisson: bool) -> Self:
         """Return the spread of drawn samples, given each provider's mean points and weighted demand.
 
-        One point moves the surplus by no more than its own weighted demand, with any links. Bernstein's
-        inequality for such functions then bounds the deviation, for fixed and for Poisson counts.
+        One point moves the surplus by no more than its own weighted demand, with any links. McDiarmid's
+        inequality then bounds the deviation for fixed counts, and Bernstein's for Poisson counts.
         """
         per_point = demand / points
-        variance = float(points @ per_point**2)
+        squares = float(points @ per_point**2)
+        if not poisson:
+            return cls(float(demand.sum()), math.sqrt(_RARITY * squares / 2))
         step = _RARITY * float(per_point.max()) / 3
-        deviation = step + math.sqrt(step**2 + 2 * _RARITY * variance)
-        return cls(math.inf if poisson else float(demand.sum()), deviation)
+        return cls(math.inf, step + math.sqrt(step**2 + 2 * _RARITY * squares))
 
 
 def lower_limit(served: Floats, offered: Floats, spread: Spread, confidence: float) -> float:

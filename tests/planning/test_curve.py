@@ -1,3 +1,4 @@
+import contextlib
 from dataclasses import replace
 
 import numpy as np
@@ -6,8 +7,9 @@ import pytest
 from in_process import solver_of
 from interfering import interfering_instance
 from reference import all_selections, random_instance
-from vnbench.model import Scenario
+from vnbench.model import Goal, Scenario
 from vnbench.model.constraints import constrained
+from vnbench.planning.answers import Question, answer
 from vnbench.planning.curve import trace_curve
 from vnbench.results.scoring import Scorer
 from vnbench.slicing.evaluator import evaluator_for
@@ -77,6 +79,29 @@ def test_a_false_bound_is_dropped(caplog):
         -point.bound >= most_within(plans, point.cost) - 1e-9 for point in traced(scenario, Boastful())
     )
     assert "false bound" in caplog.text
+
+
+class BudgetsOnly:
+    """Finds nothing for a target, and takes the first stations for a budget."""
+
+    name, goals = "budgets-only", ("target", "budget")
+
+    def select(self, problem, search):
+        budget = problem.goal.value if problem.goal.kind == "budget" else 0
+        return problem.stations.cost.cumsum() <= budget
+
+
+def test_the_curve_reaches_the_top_and_improves_the_plan_when_the_runs_for_targets_fail():
+    scenario = SCENARIOS["plain"]
+    question = Question(Goal("target", 0.3), None, curve=True, seconds=1e6, seed=0)
+
+    def silent(goal, seconds):
+        return contextlib.nullcontext(lambda position: None)
+
+    found = answer(question, solver_of(BudgetsOnly()), Scorer(scenario), silent)
+    assert found.curve[-1].train.satisfaction == pytest.approx(all_plans(scenario)[:, 1].max())
+    cheapest = next(point for point in found.curve if point.train.satisfaction >= 0.3)
+    assert scenario.stations.id[found.outcome.answer.selection(7)].tolist() == cheapest.selected
 
 
 def test_stations_that_cost_nothing_make_one_point():

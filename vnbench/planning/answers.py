@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from vnbench.execution.chain import Position
-from vnbench.model import Goal, Scenario
+from vnbench.model import Goal, Problem, Scenario
 from vnbench.planning.confident import Promise, confident_plan
 from vnbench.planning.curve import trace_curve
 from vnbench.planning.solver import Solver
@@ -70,7 +70,19 @@ def answer(question: Question, solver: Solver, scorer: Scorer, display: Display)
     known = [plan.selection(len(scorer.scenario.stations))] if plan else []
     curve = trace_curve(solver, scorer, known, question.seconds)
     solver.bring_up_to_date(found.outcome)
+    if question.confidence is None:
+        _adopt_better_points(found.outcome, Problem(scorer.scenario.instance, question.goal), curve)
     return found._replace(curve=curve)
+
+
+def _adopt_better_points(outcome: Outcome, problem: Problem, curve: list[CurvePoint]) -> None:
+    """Make a point of the curve the answer, if it meets the goal better than the plan does."""
+    for point in curve:
+        satisfaction = point.train.satisfaction
+        objective = problem.objective(point.cost, satisfaction)
+        if problem.goal.feasible(point.cost, satisfaction) and objective < outcome.best_seen:
+            best = Candidate.of(np.isin(problem.stations.id, point.selected), satisfaction)
+            outcome.handle_event(Event("best", outcome.seconds, outcome.evaluations, (best, objective)))
 
 
 def _plain_plan(solver: Solver, scorer: Scorer, goal: Goal, seconds: float, display: Display) -> Outcome:

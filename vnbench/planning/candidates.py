@@ -12,6 +12,7 @@ from vnbench.model.goal import ROUNDING
 from vnbench.planning.solver import Solver
 from vnbench.slicing.ceiling import satisfaction_ceiling
 from vnbench.slicing.protocols import Evaluator
+from vnbench.text import percent
 
 log = logging.getLogger("vnbench")
 
@@ -55,7 +56,7 @@ class Candidates:
             # A plan serves the samples that it was fitted to better than others.
             margin, optimism = margin_of(plan), reached - on_pilot
             cost = self._stations.cost_of(plan)
-            log.info("a plan of cost %.10g serves about %.2f%% of unseen demand", cost, 100 * on_pilot)
+            log.info("a plan of cost %.10g serves about %s of unseen demand", cost, percent(on_pilot, 2))
             self._add_safer(plan, margin, self._solver.seconds + _ADDING_SHARE * seconds)
 
     def add_fallbacks(self, needed: float) -> None:

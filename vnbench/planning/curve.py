@@ -29,6 +29,7 @@ _SHORTEST_RUN = 0.3  # of that time
 _FINE = 1 / 16  # a shorter stretch is not halved, but searched from its dear end
 _LEAST_STEP = 1e-6  # of the cost of all stations
 _NEAR = 0.9  # a plan that costs this share of a budget is a good start for it
+_GROWTH = 0.1  # of a budget, from one to the next past the dearest plan
 _LEAST_SHORTFALL = 0.002  # smaller ones count as about equal, in choosing the next budget
 _LINE_SECONDS = 5.0
 
@@ -142,7 +143,7 @@ class _Curve:
         """Return a budget in the longest stretch that is untried, or None if no cost is left to try."""
         points = [plan.point for plan in self._plans]
         span = points[-1].cost - points[0].cost
-        longest, budget = 0.0, None
+        longest, budget = self._stretch_past(points[-1])
         for cheaper, dearer in itertools.pairwise(points):
             highest = dearer.cost - self._step
             below = [tried for tried in self._budgets if tried < dearer.cost - self._step / 2]
@@ -158,6 +159,14 @@ class _Curve:
         if budget is None:
             return self._unasked_cost()
         return budget
+
+    def _stretch_past(self, top: CurvePoint) -> tuple[float, float | None]:
+        """Return the length of the stretch past the dearest plan, and a budget in it, if more may be served."""
+        reached, total = max([top.cost, *self._budgets]), math.fsum(self._stations.cost)
+        if top.train.satisfaction >= self._ceiling - ROUNDING or reached >= total:
+            return 0.0, None
+        further = max(_GROWTH * (reached or total), self._step)
+        return _GROWTH + 1 - self._height(top), min(total, reached + further)
 
     def _height(self, point: CurvePoint) -> float:
         """Return a point's height on a log scale of shortfall, since planners look hardest at the top."""

@@ -15,6 +15,7 @@ nav:
       - Writing a strategy: writing-a-strategy.md
       - From a site list to a plan: planning.md
   - How-to:
+      - Ask more of solve: solving.md
       - Run a study: studies.md
       - Run on a cluster: cluster.md
       - Choose a sample size: saa.md

@@ -99,7 +99,10 @@ def coverage(seeds: range) -> None:
 def city() -> None:
     overrides = {"seed": FRESH_SEEDS[0], "providers.*.test.samples": 200}
     scenario = read_recipe("city", Plugins(), overrides).build()
-    runs = [vnbench.solve(scenario, target=0.99, confidence=level, time_limit=60) for level in (None, 0.95)]
+    runs = [
+        vnbench.solve(scenario, target=0.99, confidence=level, time_limit=60, jobs=2)
+        for level in (None, 0.95)
+    ]
     for run in runs:
         print(f"cost {run.cost:.1f}, test {run.test.satisfaction:.2%}, {run.seconds:.1f} s, {run.validation}")
     print(f"the confident plan costs {runs[1].cost / runs[0].cost - 1:+.1%}")

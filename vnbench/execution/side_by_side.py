@@ -2,12 +2,10 @@
 
 import queue
 import threading
-import uuid
 from collections.abc import Callable, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Self
 
-from vnbench.execution.messages import PackedInstance
 from vnbench.execution.supervisor import Job, Supervisor
 from vnbench.model import Instance
 from vnbench.strategy.events import Event
@@ -23,7 +21,6 @@ class Workers:
 
     def __init__(self, count: int) -> None:
         self._supervisors = [Supervisor() for _ in range(count)]
-        self._packed: tuple[Instance, PackedInstance] | None = None
 
     def __len__(self) -> int:
         return len(self._supervisors)
@@ -53,8 +50,7 @@ class Workers:
         The listener is told each event with its job's index, in the calling thread. Once `is_settled()` is
         true, the runs that remain are stopped. A job that runs alone is left to end by itself.
         """
-        if self._packed is None or self._packed[0] is not instance:
-            self._packed = instance, PackedInstance.of(instance, uuid.uuid4().hex)
+        packed = self._supervisors[0].packed(instance)
         # None says that a run is over.
         events: queue.SimpleQueue[tuple[int, Event] | None] = queue.SimpleQueue()
         abandoned, settled = threading.Event(), threading.Event()
@@ -65,7 +61,7 @@ class Workers:
                     run = threads.submit(
                         self._supervisors[index].run_packed,
                         job.pack(),
-                        self._packed[1],
+                        packed,
                         _tagging(events.put, index),
                         abandoned.is_set,
                         settled.is_set if len(jobs) > 1 else None,

@@ -69,9 +69,13 @@ class Supervisor:
 
     def run(self, job: Job, instance: Instance, listener: Listener | None = None) -> Outcome:
         """Make a run, and tell the listener each event as it comes."""
+        return self.run_packed(job.pack(), self.packed(instance), listener)
+
+    def packed(self, instance: Instance) -> PackedInstance:
+        """Pack an instance, unless it is the same as last time. A worker is then not sent it again."""
         if self._packed is None or self._packed[0] is not instance:
             self._packed = instance, PackedInstance.of(instance, uuid.uuid4().hex)
-        return self.run_packed(job.pack(), self._packed[1], listener)
+        return self._packed[1]
 
     def run_packed(
         self,

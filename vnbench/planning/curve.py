@@ -161,7 +161,7 @@ class _Curve:
         return budget
 
     def _stretch_past(self, top: CurvePoint) -> tuple[float, float | None]:
-        """Return the length of the stretch past the dearest plan, and a budget in it, if more may be served."""
+        """Return the length of the stretch past the dearest plan, and a budget in it, if there is one."""
         reached, total = max([top.cost, *self._budgets]), math.fsum(self._stations.cost)
         if top.train.satisfaction >= self._ceiling - ROUNDING or reached >= total:
             return 0.0, None

@@ -32,15 +32,17 @@ class InProcess:
 class Ticking(Solver):
     """Its clock moves on by a fixed step when read, so that a test does the same work on any machine."""
 
-    ticks = 0
+    tick, now = 1.0, 0.0
 
     @property
     def seconds(self):
-        self.ticks += 1
-        return self.ticks
+        self.now += self.tick
+        return self.now
 
 
-def solver_of(strategy):
+def solver_of(strategy, tick=1.0):
     if isinstance(strategy, str):
         strategy = BUNDLED[strategy].cls()
-    return Ticking(InProcess(), [Job(strategy, Goal("alpha", 0), 0, Limits(60))], are_default=False)
+    solver = Ticking(InProcess(), [Job(strategy, Goal("alpha", 0), 0, Limits(60))], are_default=False)
+    solver.tick = tick
+    return solver

@@ -1,5 +1,6 @@
 import copy
 import pickle
+import time
 from dataclasses import replace
 
 import numpy as np
@@ -66,6 +67,23 @@ def test_the_plan_meets_its_target_on_a_large_sample_and_keeps_the_constraints(o
     assert target <= validation.lower <= validation.satisfaction
     assert test.satisfaction > target - 2 * test.standard_error
     assert validation.satisfaction == pytest.approx(test.satisfaction, abs=0.02)
+
+
+def test_a_first_run_that_runs_out_of_time_with_all_stations_is_not_the_last():
+    class SlowStarter:
+        name, goals, runs = "slow-starter", ("target",), 0
+
+        def select(self, problem, search):
+            self.runs += 1
+            if self.runs > 1:
+                return np.array([True, False, False])
+            search.offer(np.ones(3, bool))
+            time.sleep(search.seconds_left)
+            return None
+
+    demand = unseen_demand(one_mast([1] * 50, [1, 1, 1]), None, 0.8, 0.95, 0)
+    outcome, _ = confident_plan(solver_of(SlowStarter(), tick=0.01), demand, Promise(0.8, 0.95), 1.0)
+    assert outcome.answer.selection(3).tolist() == [True, False, False]
 
 
 def test_the_test_samples_are_never_read():

@@ -10,6 +10,7 @@ import numpy as np
 
 from vnbench.execution.chain import Position
 from vnbench.model import Goal, Problem, Scenario
+from vnbench.model.goal import ROUNDING
 from vnbench.planning.confident import Promise, confident_plan
 from vnbench.planning.curve import trace_curve
 from vnbench.planning.solver import Solver
@@ -76,11 +77,13 @@ def answer(question: Question, solver: Solver, scorer: Scorer, display: Display)
 
 
 def _adopt_better_points(outcome: Outcome, problem: Problem, curve: list[CurvePoint]) -> None:
-    """Make a point of the curve the answer, if it meets the goal better than the plan does."""
+    """Make a point of the curve the answer, if it meets the goal as well as the plan does, or better."""
     for point in curve:
         satisfaction = point.train.satisfaction
         objective = problem.objective(point.cost, satisfaction)
-        if problem.goal.feasible(point.cost, satisfaction) and objective < outcome.best_seen:
+        # On a tie the point wins, since no plan that was found dominates it.
+        is_as_good = objective - ROUNDING * abs(objective) <= outcome.best_seen
+        if is_as_good and problem.goal.feasible(point.cost, satisfaction):
             best = Candidate.of(np.isin(problem.stations.id, point.selected), satisfaction)
             outcome.handle_event(Event("best", outcome.seconds, outcome.evaluations, (best, objective)))
 

@@ -39,20 +39,25 @@ class Candidates:
         """Solve for rising targets, each from the last answer, and add stations to each answer."""
         ceiling = satisfaction_ceiling(self._planning) - _TOLERANCE
         plan: Selection | None = None
-        margin, optimism, reached = margin_of(None), 0.0, -math.inf
+        margin, optimism = margin_of(None), 0.0
+        settled = -math.inf  # a run with time to spare has answered every aim up to this
         for margins, share in _ROUNDS:
             aim = max(0.0, min(ceiling, self._target + margins * margin + optimism))
             seconds = share * (deadline - self._solver.seconds)
             if seconds <= 0 or self._solver.stopped:
                 break
-            if aim <= reached:  # the last plan is the cheapest found for this aim too
+            if aim <= settled:
                 continue
             goal, searching = Goal("target", aim), (1 - _ADDING_SHARE) * seconds
-            answer = self._solver.solve(self._planning, goal, searching, start=plan, prove=False).answer
-            if answer is None:
+            # All stations are what a strategy falls back on when its time is short, and are a poor start.
+            start = None if plan is None or plan.all() else plan
+            outcome = self._solver.solve(self._planning, goal, searching, start=start, prove=False)
+            if outcome.answer is None:
                 continue
-            plan = answer.selection(len(self._stations)) | self._stations.required
+            plan = outcome.answer.selection(len(self._stations))
             reached, on_pilot = self._planning.satisfaction(plan), self._add(plan)
+            if outcome.seconds < searching / 2:
+                settled = reached
             # A plan serves the samples that it was fitted to better than others.
             margin, optimism = margin_of(plan), reached - on_pilot
             cost = self._stations.cost_of(plan)

@@ -227,3 +227,15 @@ def test_a_bad_plan_is_refused_with_its_place(chosen, text, message):
         Path("bad.csv").write_text(text)
     with pytest.raises(vnbench.InputError, match=message):
         chosen("bad.csv")
+
+
+@pytest.mark.parametrize("heading", ["ID", "Plan ID"])
+def test_a_column_of_the_site_list_is_not_taken_for_the_plans_ids(tmp_path, heading):
+    (tmp_path / "sites.csv").write_text(f"{heading},code,x,y,cost\nb,a,1000,2000,1\na,b,1100,2000,1\n")
+    keys = SCENARIO.replace('required = "Keep", forbidden = "No"', 'id = "code"')
+    (tmp_path / "scenario.toml").write_text(keys)
+    scenario = vnbench.load_scenario(tmp_path)
+    selection = selection_of(scenario.stations, ["a"])
+    table = with_own_columns(*station_figures(scenario, selection), scenario, selection)
+    write_csv(tmp_path / "leased.csv", *table)
+    assert parse_selection(tmp_path / "leased.csv", scenario).tolist() == [True, False]

@@ -53,17 +53,18 @@ class _PlanFile:
         self.scenario, self.groups, self.values = scenario, scenario._background.groups, values
         ids = scenario.stations.id.tolist()
         self.index, self.altered = {name: at for at, name in enumerate(ids)}, AlteredIds(ids)
+        own_headings = dict.fromkeys(heading for row in scenario.station_rows for heading in row)
+        self.own_headings = {normalise(heading): heading for heading in own_headings}
         own = [normalise(group.headings["id"]) for group in self.groups if "id" in group.headings]
         # The plan's own column starts with plan_ if the user's list has another `id`.
-        usual = ["planplanid", "planid", "id", *own, *STATIONS["id"]]
+        prefixed = [name for name in ("planplanid", "planid") if name not in self.own_headings]
+        usual = [*prefixed, "id", *own, *STATIONS["id"]]
         self.where, self.headings, self.rows, self.first_rows = read_plan_table(path, where, usual)
         self.names = [normalise(heading) for heading in self.headings]
         self.id_column = next(self.names.index(name) for name in usual if name in self.names)
         self.own_id_columns = [
             at for at, name in enumerate(self.names) if name in own and at != self.id_column
         ]
-        own_headings = dict.fromkeys(heading for row in scenario.station_rows for heading in row)
-        self.own_headings = {normalise(heading): heading for heading in own_headings}
 
     def chosen_rows(self) -> list[Row]:
         """Return the rows of stations, without totals and those that an added column says no to."""

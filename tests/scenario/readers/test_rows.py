@@ -106,13 +106,13 @@ def test_a_bad_column_number_is_refused(sites, number, message):
 
 
 def test_a_long_file_keeps_its_row_numbers_past_blank_rows_and_cells_of_two_lines(sites):
-    rows = [f"s{number},{number},{number * 7 % 500},1,plain" for number in range(450)]
-    rows[99] = 's99,99,0,1,"two\nlines"'
-    rows[130] += "\n\nid,x,y,cost,note"
+    rows = [f"s{number},{number},{number * 7 % 500},1,plain" for number in range(1550)]
+    rows[499] = 's499,499,0,1,"two\nlines"'
+    rows[630] += "\n\nid,x,y,cost,note"
     content = "\n".join(["id,x,y,cost,note", *rows])
     scenario = sites(content, **FILLS)
-    assert scenario.stations.x.tolist() == list(range(450))
+    assert scenario.stations.x.tolist() == list(range(1550))
     assert [row["id"] for row in scenario.station_rows] == scenario.stations.id.tolist()
-    line = content.splitlines().index(rows[400]) + 1
+    line = content.splitlines().index(rows[1400]) + 1
     with pytest.raises(InputError, match=f"row {line}, column 'cost'"):
-        sites(content.replace(rows[400], "s400,400,0,free,plain"), **FILLS)
+        sites(content.replace(rows[1400], "s1400,1400,0,free,plain"), **FILLS)

@@ -22,11 +22,10 @@ from vnbench.scenario.readers.header import (
     no_header_error,
     tidy_headings,
 )
-from vnbench.scenario.readers.sheet import Row, Sheet
+from vnbench.scenario.readers.sheet import ROWS_AT_ONCE, Batch, Row, Sheet, in_batches
 from vnbench.scenario.readers.text_file import TextFile
 
 _SEPARATORS = ",;\t|"
-_RECORDS_AT_ONCE = 100
 
 # A record's first line, last line and cells. A quoted cell may run over several lines.
 _Record = tuple[int, int, list[str]]
@@ -37,7 +36,7 @@ class _Layout(NamedTuple):
     header: Header
 
 
-class _Batch(NamedTuple):
+class _Records(NamedTuple):
     """Some consecutive records, and the numbers of all their lines."""
 
     lines: range
@@ -82,10 +81,14 @@ def read_delimited(file: DataFile, score: HeaderScore) -> Sheet:
         else:
             remarks.append(f"{guess}; if names look wrong, set `encoding`")
     malformed: dict[int, str] = {}
+    batches = partial(
+        _read_batches, text, separator, header, malformed if file.config.skip_bad_rows else None
+    )
     return Sheet(
         file.where,
         header.headings,
-        rows=partial(_read_rows, text, separator, header, malformed if file.config.skip_bad_rows else None),
+        rows=lambda: (row for batch in batches() for row in zip(*batch, strict=True)),
+        batches=batches,
         separator=separator,
         remarks=tuple(remarks),
         warnings=tuple(warnings),
@@ -145,11 +148,11 @@ def _reread_header(text: TextFile, separator: str, line: int, score: HeaderScore
 
 def _records(text: TextFile, separator: str, skip: int) -> Iterator[_Record]:
     """Yield the records after the first `skip` lines."""
-    for batch in _batches(text, separator, skip, size=1):
+    for batch in _read_records(text, separator, skip, size=1):
         yield from batch.with_lines()
 
 
-def _batches(text: TextFile, separator: str, skip: int, size: int) -> Iterator[_Batch]:
+def _read_records(text: TextFile, separator: str, skip: int, size: int) -> Iterator[_Records]:
     """Yield the records after the first `skip` lines, `size` at a time."""
     with text.open() as file:
         reader = csv.reader(itertools.islice(file, skip, None), delimiter=separator, skipinitialspace=True)
@@ -163,7 +166,7 @@ def _batches(text: TextFile, separator: str, skip: int, size: int) -> Iterator[_
                 raise InputError(f"{text.where}, row {row}: {error}. Look for an unclosed quote.") from None
             if not records:
                 return
-            batch = _Batch(range(first, skip + reader.line_num + 1), records)
+            batch = _Records(range(first, skip + reader.line_num + 1), records)
             yield batch
             first = batch.lines.stop
 
@@ -172,22 +175,22 @@ def _count_lines(cells: list[str]) -> int:
     return 1 + sum(cell.count("\n") for cell in cells)
 
 
-def _read_rows(
+def _read_batches(
     text: TextFile, separator: str, header: Header, malformed: dict[int, str] | None
-) -> Iterator[Row]:
+) -> Iterator[Batch]:
     """Yield the rows below the header, padded to its width, without comments and blank rows.
 
     A row with too many cells is entered in `malformed`, or is an error if that is None.
     """
-    for batch in _batches(text, separator, header.end, _RECORDS_AT_ONCE):
+    for batch in _read_records(text, separator, header.end, ROWS_AT_ONCE):
         if batch.is_plain(header.headings):
-            yield from zip(batch.lines, batch.records, strict=True)
+            yield batch.lines, batch.records
         else:
-            yield from _tidy_rows(batch, text.where, separator, header, malformed)
+            yield from in_batches(_tidy_rows(batch, text.where, separator, header, malformed))
 
 
 def _tidy_rows(
-    batch: _Batch, where: str, separator: str, header: Header, malformed: dict[int, str] | None
+    batch: _Records, where: str, separator: str, header: Header, malformed: dict[int, str] | None
 ) -> Iterator[Row]:
     headings, width = header.headings, len(header.headings)
     for first, last, cells in batch.with_lines():

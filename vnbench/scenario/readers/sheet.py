@@ -1,16 +1,16 @@
 """What the reader of each table format gives: headings, and rows of text cells."""
 
 import itertools
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
-from operator import itemgetter
 
 import numpy as np
 from numpy.dtypes import StringDType
 
 Row = tuple[int, list[str]]  # the row's number as an editor shows it, and its cells
+Batch = tuple[Sequence[int], Sequence[list[str]]]  # some rows' numbers, and their cells
 
-_ROWS_AT_ONCE = 500
+ROWS_AT_ONCE = 500
 
 
 @dataclass(frozen=True)
@@ -28,6 +28,7 @@ class Sheet:
         in_degrees: Whether its format holds geometries in degrees, unless a projection is stated.
         remarks: Notes for the user on how it was read.
         warnings: Those notes that every command shows.
+        batches: Reads the rows many at a time, if the format can do that faster than `rows`.
         pick_rows: Reads only the rows with the given numbers, if the format can do that faster than `rows`.
         has_header: False if its headings are only the columns' numbers.
         malformed: Under `skip_bad_rows`, the fault of each row that `rows` could not split, by its number.
@@ -43,6 +44,7 @@ class Sheet:
     in_degrees: bool = False
     remarks: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
+    batches: Callable[[], Iterator[Batch]] | None = None
     pick_rows: Callable[[set[int]], Iterator[Row]] | None = None
     has_header: bool = True
     malformed: dict[int, str] = field(default_factory=dict)
@@ -53,11 +55,14 @@ class Sheet:
         """Return each row's number, and the trimmed cells of the wanted columns. `only` selects rows."""
         numbers = [np.zeros(0, np.int64)]
         parts: dict[int, list[np.ndarray]] = {column: [np.zeros(0, StringDType())] for column in wanted}
-        rows = self.rows() if only is None else self._rows_numbered(set(only.tolist()))
-        while chunk := list(itertools.islice(rows, _ROWS_AT_ONCE)):
-            numbers.append(np.fromiter(map(itemgetter(0), chunk), np.int64, len(chunk)))
+        if only is not None:
+            batches = in_batches(self._rows_numbered(set(only.tolist())))
+        else:
+            batches = self.batches() if self.batches else in_batches(self.rows())
+        for row_numbers, rows in batches:
+            numbers.append(np.fromiter(row_numbers, np.int64, len(rows)))
             for column, arrays in parts.items():
-                arrays.append(np.array([cells[column].strip() for _, cells in chunk], StringDType()))
+                arrays.append(np.array([cells[column].strip() for cells in rows], StringDType()))
         # Each column's parts are freed as soon as they are joined.
         columns = {column: np.concatenate(parts.pop(column)) for column in list(parts)}
         return np.concatenate(numbers), columns
@@ -86,3 +91,9 @@ class Sheet:
         for number, cells in rows:
             if number in numbers:
                 yield number, cells + [""] * (len(self.headings) - len(cells))
+
+
+def in_batches(rows: Iterator[Row]) -> Iterator[Batch]:
+    """Gather rows into batches."""
+    while batch := list(itertools.islice(rows, ROWS_AT_ONCE)):
+        yield [number for number, _ in batch], [cells for _, cells in batch]

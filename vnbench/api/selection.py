@@ -21,7 +21,7 @@ _TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".geojson")
 def parse_selection(select: SelectionLike, scenario: Scenario) -> Selection:
     """Turn ids, plan files, or a true or false for each station into a selection with the required ones."""
     from vnbench.analysis.leased import station_attributes  # these are slow to import
-    from vnbench.scenario.readers.plan_file import read_plan_file, unknown_station
+    from vnbench.scenario.readers.plans.plan_file import read_plan_file, unknown_station
 
     stations, given = scenario.stations, as_list(select)
     if given and all(isinstance(each, bool | np.bool_) for each in given):

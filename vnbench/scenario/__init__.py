@@ -10,7 +10,7 @@ below it:
     schema           the keys of a scenario file
 
 A new key goes in `schema.py`, and so does a new station column, on `StationGroup`. A new file format goes in
-`readers/formats.py`. A new field or link model is a plugin, as in `vnbench_models`.
+`readers/formats/`. A new field or link model is a plugin, as in `vnbench_models`.
 """
 
 from vnbench.scenario.recipe import Recipe, bundled, read_recipe

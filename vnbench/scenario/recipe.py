@@ -18,8 +18,8 @@ from vnbench.scenario.building.inputs import BuildInputs
 from vnbench.scenario.link_model import LinkModel
 from vnbench.scenario.models import CheckedModel
 from vnbench.scenario.overrides import apply_overrides
-from vnbench.scenario.readers.paths import find_file, side_files
-from vnbench.scenario.readers.text_file import read_text
+from vnbench.scenario.readers.files.paths import find_file, side_files
+from vnbench.scenario.readers.files.text_file import read_text
 from vnbench.scenario.schema import DEFAULT_LINK_MODEL, GENERATED_GROUP_REMEDY, ScenarioConfig
 from vnbench.toml_file import parse_toml
 

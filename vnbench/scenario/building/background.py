@@ -6,9 +6,9 @@ from vnbench.model.background import Background, Group, Listing
 from vnbench.scenario.building.inputs import BuildInputs
 from vnbench.scenario.building.station_set import StationSet
 from vnbench.scenario.notes import Notes
-from vnbench.scenario.readers.cells import MISSING
-from vnbench.scenario.readers.table import Table
-from vnbench.scenario.readers.words import normalise
+from vnbench.scenario.readers.parsing.cells import MISSING
+from vnbench.scenario.readers.parsing.words import normalise
+from vnbench.scenario.readers.tables.table import Table
 from vnbench.scenario.schema import STATION_COLUMNS, ProviderConfig
 
 # The usual headings, of which an earlier one wins. These columns change no figure, so a guess does no harm.

@@ -13,9 +13,9 @@ from vnbench.scenario.geometry.grid import Box, PixelGrid
 from vnbench.scenario.geometry.lattice import Lattice, even_spacing, find_lattice
 from vnbench.scenario.geometry.projection import METRES_PER_DEGREE, is_geographic, name_of, parse_crs
 from vnbench.scenario.geometry.resample import resample, spread_squares
-from vnbench.scenario.readers.geometry_text import GRID_CRS, parse_grid_id
-from vnbench.scenario.readers.located_table import LocatedTable
-from vnbench.scenario.readers.table import AMOUNT, Table
+from vnbench.scenario.readers.formats.geometry_text import GRID_CRS, parse_grid_id
+from vnbench.scenario.readers.tables.located_table import LocatedTable
+from vnbench.scenario.readers.tables.table import AMOUNT, Table
 from vnbench.scenario.schema import FieldConfig, RegionConfig
 from vnbench.units import format_length
 

@@ -7,17 +7,17 @@ from dataclasses import dataclass, replace
 
 from vnbench.scenario.building.station_set import StationSet
 from vnbench.scenario.notes import Notes
-from vnbench.scenario.readers.cost_units import (
+from vnbench.scenario.readers.parsing.cost_units import (
     CURRENCY,
     PERIODS_IN_A_YEAR,
     CostUnit,
     parse_cost_unit,
     share_a_currency,
 )
-from vnbench.scenario.readers.headings import name_and_unit
-from vnbench.scenario.readers.numbers import rough_number
-from vnbench.scenario.readers.table import Table
-from vnbench.scenario.readers.unit_columns import cost_unit_texts
+from vnbench.scenario.readers.parsing.headings import name_and_unit
+from vnbench.scenario.readers.parsing.numbers import rough_number
+from vnbench.scenario.readers.tables.table import Table
+from vnbench.scenario.readers.unused.unit_columns import cost_unit_texts
 
 _MULTIPLES = {1e3: "thousand", 1e6: "million", 1e9: "billion"}
 # What is not converted: an m that may be month or million, as in rent_eur_m, and terms such as 5 years.

@@ -26,14 +26,14 @@ from vnbench.scenario.geometry.projection import (
 from vnbench.scenario.geometry.resample import resample
 from vnbench.scenario.models import CheckedModel
 from vnbench.scenario.notes import Notes
-from vnbench.scenario.readers import headings
-from vnbench.scenario.readers.data_file import DataFile
-from vnbench.scenario.readers.formats import read_raster
-from vnbench.scenario.readers.geometry_text import parse_grid_id
-from vnbench.scenario.readers.header import PREVIEW_ROWS
-from vnbench.scenario.readers.located_table import LocatedTable
-from vnbench.scenario.readers.raster import Raster
-from vnbench.scenario.readers.table import AMOUNT, Table
+from vnbench.scenario.readers.files.data_file import DataFile
+from vnbench.scenario.readers.formats.choice import read_raster
+from vnbench.scenario.readers.formats.geometry_text import parse_grid_id
+from vnbench.scenario.readers.formats.header import PREVIEW_ROWS
+from vnbench.scenario.readers.formats.raster import Raster
+from vnbench.scenario.readers.parsing import headings
+from vnbench.scenario.readers.tables.located_table import LocatedTable
+from vnbench.scenario.readers.tables.table import AMOUNT, Table
 from vnbench.scenario.schema import RegionConfig
 
 # The largest values of the integer types, and rows of nines.

@@ -7,8 +7,8 @@ from pathlib import Path
 
 from vnbench.scenario.link_model import LinkModel
 from vnbench.scenario.models import CheckedModel
-from vnbench.scenario.readers.archive import unpack
-from vnbench.scenario.readers.data_file import DataFile
+from vnbench.scenario.readers.files.archive import unpack
+from vnbench.scenario.readers.files.data_file import DataFile
 from vnbench.scenario.schema import FileConfig, ScenarioConfig
 
 

@@ -13,11 +13,11 @@ from vnbench.model.instance import LEAST_HEARD_SNR
 from vnbench.portable_math import from_db
 from vnbench.scenario.building.points import Links, read_sample_ids
 from vnbench.scenario.building.station_set import StationSet
-from vnbench.scenario.readers.bad_rows import BadRowsError
-from vnbench.scenario.readers.cells import is_empty, parse_flag
-from vnbench.scenario.readers.table import Table
-from vnbench.scenario.readers.unread import Assumption, UnreadColumn
-from vnbench.scenario.readers.words import Vocabulary, normalise
+from vnbench.scenario.readers.parsing.bad_rows import BadRowsError
+from vnbench.scenario.readers.parsing.cells import is_empty, parse_flag
+from vnbench.scenario.readers.parsing.words import Vocabulary, normalise
+from vnbench.scenario.readers.tables.table import Table
+from vnbench.scenario.readers.unused.unread import Assumption, UnreadColumn
 from vnbench.units import DECIBELS, Dimension
 
 PointKey = tuple[str, str]  # the ids of a sample, and of a point in it

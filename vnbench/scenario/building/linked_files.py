@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from vnbench.errors import InputError, suggest
 from vnbench.scenario.building.inputs import BuildInputs
 from vnbench.scenario.notes import Notes
-from vnbench.scenario.readers import headings
-from vnbench.scenario.readers.formats import read_sheet
-from vnbench.scenario.readers.table import Table
+from vnbench.scenario.readers.formats.choice import read_sheet
+from vnbench.scenario.readers.parsing import headings
+from vnbench.scenario.readers.tables.table import Table
 from vnbench.scenario.schema import FileConfig, PointsConfig
 
 _LINK_ONLY_ROLES = headings.LINKS.keys() - headings.LINKED_POINTS.keys()

@@ -8,8 +8,8 @@ import numpy as np
 from vnbench.errors import InputError
 from vnbench.scenario.geometry.grid import WORLD, Box
 from vnbench.scenario.geometry.projection import is_geographic, name_of
-from vnbench.scenario.readers.located_table import LocatedTable
-from vnbench.scenario.readers.paths import side_file
+from vnbench.scenario.readers.files.paths import side_file
+from vnbench.scenario.readers.tables.located_table import LocatedTable
 from vnbench.scenario.schema import RegionConfig
 from vnbench.units import format_length
 

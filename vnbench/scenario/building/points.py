@@ -13,10 +13,10 @@ from vnbench.model import Floats, Sample
 from vnbench.scenario import limits
 from vnbench.scenario.building import draws
 from vnbench.scenario.geometry.frame import Frame
-from vnbench.scenario.readers.cells import narrow
-from vnbench.scenario.readers.defaults import equal_weights
-from vnbench.scenario.readers.located_table import LocatedTable
-from vnbench.scenario.readers.table import Table
+from vnbench.scenario.readers.parsing.cells import narrow
+from vnbench.scenario.readers.tables.located_table import LocatedTable
+from vnbench.scenario.readers.tables.table import Table
+from vnbench.scenario.readers.unused.defaults import equal_weights
 from vnbench.scenario.schema import PointsConfig
 from vnbench.units import RATE
 

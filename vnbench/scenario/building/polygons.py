@@ -11,11 +11,11 @@ from vnbench.scenario.geometry.frame import Footprint, Frame
 from vnbench.scenario.geometry.grid import WORLD, Box, PixelGrid
 from vnbench.scenario.geometry.projection import DEGREES, METRES, is_geographic, metres_per_unit, parse_crs
 from vnbench.scenario.notes import Notes
-from vnbench.scenario.readers import headings
-from vnbench.scenario.readers.cells import is_empty
-from vnbench.scenario.readers.data_file import DataFile, import_geo_extra
-from vnbench.scenario.readers.geometries import read_shapes, screen_shapes, stated_crs
-from vnbench.scenario.readers.table import AMOUNT, Table
+from vnbench.scenario.readers.files.data_file import DataFile, import_geo_extra
+from vnbench.scenario.readers.parsing import headings
+from vnbench.scenario.readers.parsing.cells import is_empty
+from vnbench.scenario.readers.tables.geometries import read_shapes, screen_shapes, stated_crs
+from vnbench.scenario.readers.tables.table import AMOUNT, Table
 from vnbench.scenario.schema import RegionConfig
 from vnbench.text import counted
 

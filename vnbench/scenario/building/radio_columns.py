@@ -11,8 +11,8 @@ import numpy as np
 from vnbench.errors import InputError
 from vnbench.model import Floats
 from vnbench.scenario.radio_keys import RADIO_COLUMNS
-from vnbench.scenario.readers.cells import is_empty
-from vnbench.scenario.readers.table import Table, first_row
+from vnbench.scenario.readers.parsing.cells import is_empty
+from vnbench.scenario.readers.tables.table import Table, first_row
 from vnbench.scenario.schema import StationGroup
 
 _WHOLE_NUMBER = re.compile(r"0*(\d+)(?:[.,]0{1,2})?")

@@ -21,9 +21,9 @@ from vnbench.scenario.geometry.frame import Footprint, Frame, choose_frame
 from vnbench.scenario.geometry.grid import Box, PixelGrid
 from vnbench.scenario.geometry.projection import DEGREES, convert, name_of
 from vnbench.scenario.notes import Notes
-from vnbench.scenario.readers import headings
-from vnbench.scenario.readers.located_table import LocatedTable
-from vnbench.scenario.readers.table import Table
+from vnbench.scenario.readers.parsing import headings
+from vnbench.scenario.readers.tables.located_table import LocatedTable
+from vnbench.scenario.readers.tables.table import Table
 from vnbench.scenario.schema import PointsConfig
 from vnbench.units import format_length
 

@@ -8,9 +8,9 @@ import numpy as np
 
 from vnbench.errors import InputError
 from vnbench.scenario.building.station_set import StationSet
-from vnbench.scenario.readers.cells import is_spreadsheet_error
-from vnbench.scenario.readers.table import Table
-from vnbench.scenario.readers.words import normalise
+from vnbench.scenario.readers.parsing.cells import is_spreadsheet_error
+from vnbench.scenario.readers.parsing.words import normalise
+from vnbench.scenario.readers.tables.table import Table
 from vnbench.text import counted
 
 _NUMBER_THE_ROWS = "number the rows instead, with columns = { id = false }"

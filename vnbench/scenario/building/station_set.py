@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 
 from vnbench.model import Floats, Selection
-from vnbench.scenario.readers.table import Table
+from vnbench.scenario.readers.tables.table import Table
 from vnbench.scenario.schema import StationGroup
 
 

@@ -14,10 +14,10 @@ from vnbench.scenario.building.inputs import BuildInputs
 from vnbench.scenario.building.station_ids import has_names_for_ids, join_ids, read_ids
 from vnbench.scenario.building.station_set import StationSet
 from vnbench.scenario.geometry.frame import Frame
-from vnbench.scenario.readers.defaults import any_default_of, no_constraint, no_sectors, standard_beams
-from vnbench.scenario.readers.header import is_opencellid
-from vnbench.scenario.readers.located_table import LocatedTable
-from vnbench.scenario.readers.table import Table, first_row
+from vnbench.scenario.readers.formats.header import is_opencellid
+from vnbench.scenario.readers.tables.located_table import LocatedTable
+from vnbench.scenario.readers.tables.table import Table, first_row
+from vnbench.scenario.readers.unused.defaults import any_default_of, no_constraint, no_sectors, standard_beams
 from vnbench.scenario.schema import STATION_COLUMNS, StationGroup
 from vnbench.text import counted
 from vnbench.units import format_length

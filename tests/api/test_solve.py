@@ -87,6 +87,8 @@ def test_a_strategy_that_fails_keeps_its_best_answer_and_is_an_error():
     [
         ({"alpha": 5, "budget": 3}, "one goal"),
         ({"target": 99}, "percentage"),
+        ({"budget": "90,000"}, "without commas"),
+        ({"target": "99,5%"}, "without commas"),
         ({"jobs": 0}, "jobs"),
         ({"budget": -1}, "0 or more"),
         ({"strategy": "ga,sdep"}, "one strategy"),
@@ -104,6 +106,15 @@ def test_a_strategy_that_fails_keeps_its_best_answer_and_is_an_error():
 def test_a_request_that_cannot_be_met_is_refused(request_, complaint):
     with pytest.raises(vnbench.InputError, match=complaint):
         vnbench.solve("demo", **request_)
+
+
+def test_a_run_with_no_plan_warns_of_the_earlier_page(tmp_path, caplog):
+    (tmp_path / "plan.md").write_text("earlier")
+    others = [f"s{number}" for number in range(2, len(vnbench.load_scenario("demo").stations) + 1)]
+    run = vnbench.solve(target=0.99, confidence=0.95, forbid=others, time_limit=0.5, jobs=1, out=tmp_path)
+    assert run.selected is None
+    assert "an earlier plan's page" in caplog.text
+    assert (tmp_path / "plan.md").read_text() == "earlier"
 
 
 def test_a_confident_plan_with_a_curve_and_constraints(tmp_path):

@@ -4,11 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from matplotlib.figure import Figure
 
 import made_up
 import vnbench
 from reference import lp_satisfaction
 from vnbench.model import Goal
+from vnbench.report.figures import map_layers
 from vnbench.report.plan import write_plan
 from vnbench.scenario.geometry.projection import local_plane
 
@@ -120,3 +122,57 @@ def test_under_interference_leasing_all_is_not_called_the_most(tmp_path):
     assert f"serve {served:.2%} on train" in page
     assert "(signal.png)" in page
     assert (tmp_path / "signal.png").stat().st_size > 5000
+
+
+@pytest.mark.parametrize(("train", "recommended"), [(0.95, True), (0.8, False)])
+def test_a_plan_that_misses_its_target_is_not_recommended(tmp_path, no_maps, train, recommended):
+    _, page = plan(tmp_path, made_up.town(), ["s1"], goal=Goal("target", 0.9), train=train)
+    assert ("Lease **1 of 12" in page) == recommended
+    assert ("this page recommends none" in page) != recommended
+
+
+def test_an_earlier_plans_curve_does_not_stay_beside_a_new_plan(tmp_path, no_maps):
+    for name in ("curve.csv", "curve.png"):
+        (tmp_path / name).write_text("of an earlier plan")
+    plan(tmp_path, made_up.town(), ["s1"])
+    assert not list(tmp_path.glob("curve.*"))
+
+
+def district(folder, keys=""):
+    """A square of 4 km with a hole of 1 km, and an island."""
+    (folder / "district.csv").write_text(
+        'wkt\n"MULTIPOLYGON(((0 0,4000 0,4000 4000,0 4000,0 0),'
+        "(2000 2000,3000 2000,3000 3000,2000 3000,2000 2000)),"
+        '((5000 0,6000 0,6000 1000,5000 0)))"\n'
+    )
+    (folder / "sites.csv").write_text(
+        "id,x,y,state\na,500,500,up\nb,500,500,up\nc,1500,3500,up\nd,2500,2500,up\ne,900,900,down\n"
+    )
+    (folder / "scenario.toml").write_text(
+        '[region]\nboundary = "district.csv"\n'
+        '[[stations]]\nfile = "sites.csv"\ncost = 1\ncapacity = 50\nrange = 3000\n'
+        f'where = {{ state = "up" }}\n{keys}\n'
+        '[[providers]]\nname = "all"\ndemand = 100\nfield = { model = "uniform" }\n'
+        "train = { samples = 1, points = 20 }\n"
+    )
+    return vnbench.load_scenario(folder)
+
+
+@pytest.mark.parametrize(
+    ("keys", "said", "unsaid"),
+    [("", "stand at only 2 positions", "Merged"), ("merge = true", "an earlier row: 1 row.", "stand at")],
+)
+def test_the_page_says_which_rows_are_on_offer(tmp_path, no_maps, keys, said, unsaid):
+    _, page = plan(tmp_path, district(tmp_path, keys), ["a"], test=None)
+    assert "the area in district.csv" in page
+    assert "Left out: 1 row whose 'state' is not up; 1 row outside the region." in page
+    assert said in page
+    assert unsaid not in page
+
+
+def test_a_map_outlines_each_part_and_hole_of_the_boundary(tmp_path):
+    scenario, axes = district(tmp_path), Figure().subplots()
+    map_layers.draw_frame(axes, map_layers.extent_of(scenario.instance), scenario)
+    (outline,), _ = axes.get_legend_handles_labels()
+    boxes = sorted((*ring.min(axis=0), *ring.max(axis=0)) for ring in outline.get_segments())
+    assert np.allclose(boxes, [(0, 0, 4, 4), (2, 2, 3, 3), (5, 0, 6, 1)])

@@ -10,6 +10,7 @@ import numpy as np
 from vnbench.api.types import SelectionLike
 from vnbench.errors import InputError, list_some
 from vnbench.model import Scenario, Selection
+from vnbench.model.constraints import unknown_station
 from vnbench.study.arguments import as_list, parse_ids
 from vnbench.text import counted
 
@@ -21,7 +22,7 @@ _TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".geojson")
 def parse_selection(select: SelectionLike, scenario: Scenario) -> Selection:
     """Turn ids, plan files, or a true or false for each station into a selection with the required ones."""
     from vnbench.analysis.leased import station_attributes  # these are slow to import
-    from vnbench.scenario.readers.plans.plan_file import read_plan_file, unknown_station
+    from vnbench.scenario.readers.plans.plan_file import read_plan_file
 
     stations, given = scenario.stations, as_list(select)
     if given and all(isinstance(each, bool | np.bool_) for each in given):
@@ -55,13 +56,15 @@ def parse_selection(select: SelectionLike, scenario: Scenario) -> Selection:
 
 
 def _names_a_file(text: str, ids: list[str]) -> bool:
-    """Say whether text is a file's name, or is meant as one."""
+    """Say whether text is a path, or is meant as a file's name."""
     # Unlike Path's, this function does not raise for a text that is too long for a name.
-    return os.path.isfile(text) or (len(ids) == 1 and text.lower().endswith(_TABLE_SUFFIXES))  # noqa: PTH113
+    return os.path.exists(text) or (len(ids) == 1 and text.lower().endswith(_TABLE_SUFFIXES))  # noqa: PTH110
 
 
 def _find_plan(name: str) -> Path:
     path = Path(name).expanduser()
+    if os.path.isdir(path):  # noqa: PTH112
+        raise InputError(f"select: '{name}' is a folder. Name a file, such as {path / 'leased.csv'}.")
     if not os.path.isfile(path):  # noqa: PTH113
         raise InputError(f"select: '{name}' is no station's id, and there is no such file. Check the path.")
     return path

@@ -2,6 +2,7 @@
 
 import contextlib
 import logging
+import re
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from pathlib import Path
@@ -38,6 +39,7 @@ from vnbench.units import parse_seconds, parse_share
 
 log = logging.getLogger("vnbench")
 
+_NUMBER_WITH_COMMAS = re.compile(r"\d+(,\d+)+(\.\d+)? ?%?")
 _HEURISTIC = "lns"
 _HEURISTIC_THEN_EXACT = "lns,benders"
 
@@ -135,6 +137,11 @@ def solve(
 def _given_goal(given: dict[GoalKind, float | str | None]) -> Goal | None:
     goals = []
     for kind, value in given.items():
+        if isinstance(value, str) and _NUMBER_WITH_COMMAS.fullmatch(value):
+            raise InputError(
+                f"{kind} is {value!r}, and solve takes one goal. Write its number without commas, as in "
+                "90000 or 99.5%. Use compare for several."
+            )
         if value is not None:
             goals += parse_goals(kind, value, kind)
     if len(goals) > 1:
@@ -161,7 +168,9 @@ def _own_goal(scenario: Scenario, optional: bool) -> Goal | None:
     if scenario.alpha is not None:
         return Goal("alpha", scenario.alpha)
     if not optional:
-        raise InputError(f"scenario {scenario.name} has no alpha. Give an alpha, a target or a budget.")
+        raise InputError(
+            f"scenario {scenario.name} has no alpha. Give an alpha, a target or a budget, as in --target 95%."
+        )
     return None
 
 
@@ -235,10 +244,13 @@ def _write(folder: Path, scenario: Scenario, run: Run) -> None:
     from vnbench.report.cost_curve import write_curve  # these are slow to import
     from vnbench.report.plan import write_plan
 
-    if run.selected is None:
-        write_curve(folder, run)
-    else:
+    if run.selected is not None:
         write_plan(folder, scenario, run)
+        return
+    if run.curve:
+        write_curve(folder, run, scenario._background.currency)
+    if (folder / "plan.md").exists():
+        log.warning("%s is an earlier plan's page: this run found no plan to replace it.", folder / "plan.md")
 
 
 def _warn(run: Run, outcome: Outcome) -> None:

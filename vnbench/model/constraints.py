@@ -6,7 +6,7 @@ from dataclasses import fields, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from vnbench.errors import InputError, suggest
+from vnbench.errors import InputError, list_some, suggest
 from vnbench.model.goal import Goal
 from vnbench.model.instance import Sample, Selection, Stations
 from vnbench.model.scenario import Scenario
@@ -20,8 +20,9 @@ def constrained(scenario: Scenario, require: Iterable[str] = (), forbid: Iterabl
         InputError: An id is unknown, a station is both required and forbidden, or no station is left.
     """
     stations = scenario.stations
-    required = stations.required | _named(stations, require, "require")
-    forbidden = _named(stations, forbid, "forbid")
+    required = stations.required | _named(scenario, require, "require")
+    off_offer = scenario._background.listings.keys() - set(stations.id.tolist())
+    forbidden = _named(scenario, (name for name in forbid if name not in off_offer), "forbid")
     both = np.flatnonzero(required & forbidden)
     if len(both) > 0:
         by = " by the scenario" if stations.required[both[0]] else ""
@@ -50,8 +51,30 @@ def check_budget(scenario: Scenario, goal: Goal) -> None:
         )
 
 
-def _named(stations: Stations, ids: Iterable[str], argument: str) -> Selection:
+def unknown_station(text: str, scenario: Scenario) -> str:
+    """Say why a text is not the id of a station on offer, with the remedy."""
+    background, ids = scenario._background, scenario.stations.id.tolist()
+    if text in background.listings:
+        return f"station '{text}' is forbidden by the scenario. Leave it out, or allow it there."
+    if station := background.merged_into.get(text):
+        return f"'{text}' was merged into station '{station}'. Give that id, which stands for the whole site."
+    named = [name for name in ids if background.listing(name).name.casefold() == text.casefold()]
+    if text and named:
+        return f"'{text}' is a station's name. Give its id: {list_some(named)}"
+    unknown = f"unknown station '{text}' in {scenario.name}."
+    if not text.isdecimal():
+        return f"{unknown} {suggest(text, ids)}"
+    # A number that only looks alike is another site, so none is suggested.
+    if padded := [name for name in ids if name.lstrip("0") == text.lstrip("0")]:
+        return f"{unknown} Did you mean '{padded[0]}'?"
+    if any(group.left_out for group in background.groups):
+        unknown += " `vnbench scenarios` says which rows were left out."
+    return f"{unknown} Choose from: {list_some(ids)}"
+
+
+def _named(scenario: Scenario, ids: Iterable[str], argument: str) -> Selection:
     """Return true for each station that is named."""
+    stations = scenario.stations
     named = np.zeros(len(stations), bool)
     wanted = list(ids)
     if not wanted:
@@ -59,7 +82,7 @@ def _named(stations: Stations, ids: Iterable[str], argument: str) -> Selection:
     index = {name: place for place, name in enumerate(stations.id.tolist())}
     for name in wanted:
         if name not in index:
-            raise InputError(f"{argument}: unknown station '{name}'. {suggest(name, list(index))}")
+            raise InputError(f"{argument}: {unknown_station(name, scenario)}")
         named[index[name]] = True
     return named
 

@@ -11,7 +11,7 @@ import numpy as np
 from vnbench.report.draft import MOST_ROWS
 from vnbench.report.tables import Column, Table
 from vnbench.results.record import CurvePoint, Run
-from vnbench.text import percent
+from vnbench.text import markdown, percent
 
 _TABLE, _FIGURE = "curve.csv", "curve.png"
 _COLUMNS = (
@@ -37,19 +37,22 @@ def curve_caption(curve: Sequence[CurvePoint]) -> str:
     return caption
 
 
-def write_curve(folder: Path, run: Run) -> list[str]:
+def write_curve(folder: Path, run: Run, currency: str) -> list[str]:
     """Write the table and the figure, and return the page's blocks on them. None of it without a curve."""
     if not run.curve:
+        for name in (_TABLE, _FIGURE):
+            (folder / name).unlink(missing_ok=True)  # an earlier plan's
         return []
     from vnbench.report.figures.cost_curve import save_cost_curve  # slow to import
 
     (folder / _TABLE).write_text(curve_table(run.curve, math.inf).csv(), encoding="utf-8", newline="")
-    save_cost_curve(folder / _FIGURE, run)
+    save_cost_curve(folder / _FIGURE, run, currency)
+    unit = f"Costs are in {markdown(currency)}. " if currency else ""
     return [
         "## What more money would buy",
         f"![The share of the demand that is served, against cost]({_FIGURE})",
         curve_table(run.curve).markdown(),
-        f"{curve_caption(run.curve)} [{_TABLE}]({_TABLE}) lists the stations of every plan.",
+        f"{unit}{curve_caption(run.curve)} [{_TABLE}]({_TABLE}) lists the stations of every plan.",
     ]
 
 

@@ -78,7 +78,7 @@ def _page(
         plan_service.worst_places(sites, unserved),
         picture("unserved.png", "Where demand goes unserved", partial(save_unserved_map, unserved=unserved)),
         *(["## The signal", signal] if signal else []),
-        *write_curve(folder, run),
+        *write_curve(folder, run, scenario._background.currency),
         *plan_assumptions.write(scenario, run),
         *plan_stations.listed(scenario, by_importance),
     ]
@@ -98,10 +98,13 @@ def _headline(scenario: Scenario, run: Run, train: Score) -> str:
     required = int(scenario.stations.required.sum())
     of_which = f", {required:,} of them required," if required else ""
     leased = f"{len(run.selected or ()):,} of {counted(len(scenario.stations), 'station')}"
+    cost, goal = money(run.cost or 0, scenario), f"The goal was {_goal_in_words(scenario, run)}."
+    served = f"**{share_text(score.satisfaction)}** of the {demand_of(scenario)} in the {split} samples"
+    if train.feasible or run.validation:
+        return f"Lease **{leased}**{of_which} at a cost of **{cost}**. They serve {served}. {goal}"
     return (
-        f"Lease **{leased}**{of_which} at a cost of **{money(run.cost or 0, scenario)}**. They serve "
-        f"**{share_text(score.satisfaction)}** of the {demand_of(scenario)} in the {split} samples. "
-        f"The goal was {_goal_in_words(scenario, run)}."
+        f"**No plan was found that meets the goal, so this page recommends none.** {goal} "
+        f"The page shows **{leased}**{of_which} at a cost of **{cost}**. They serve {served}."
     )
 
 
@@ -121,8 +124,8 @@ def _verdicts(run: Run, train: Score) -> list[str]:
         return [validation_paragraph(run.validation, goal)]
     if not train.feasible:
         return [
-            f"**This plan misses its {goal}**, even on the train samples: "
-            "see [the most that can be served](#what-is-served)."
+            f"They miss the {goal} even on the train samples, and fewer stations may serve as much. "
+            "See [the most that can be served](#what-is-served). `--curve` shows what each sum can buy."
         ]
     if run.bound is None:
         verdicts = ["No bound was proved, so a better plan may exist."]

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from vnbench.errors import list_some
-from vnbench.model import Floats, Sample, Scenario
+from vnbench.model import Floats, Sample, Scenario, Selection, Stations
 from vnbench.model.background import Group
 from vnbench.report.plan_wording import amount
 from vnbench.results.privacy import scrubbed
@@ -23,6 +23,7 @@ _FORMATS: dict[str, Callable[[float], str]] = {
 def write(scenario: Scenario, run: Run) -> list[str]:
     """Return the section's blocks."""
     items = [
+        ("Region", _region(scenario)),
         *(("Demand", text) for text in _demand(scenario)),
         ("Samples", _samples(scenario)),
         *(("Stations", text) for text in _stations(scenario)),
@@ -37,6 +38,11 @@ def write(scenario: Scenario, run: Run) -> list[str]:
         "## Assumptions",
         "\n".join(f"- **{name}.** {markdown(scrubbed(text))}" for name, text in items if text),
     ]
+
+
+def _region(scenario: Scenario) -> str:
+    region = scenario._background.region
+    return f"Only the sites and the demand within it count: {region}." if region else ""
 
 
 def _demand(scenario: Scenario) -> list[str]:
@@ -78,7 +84,24 @@ def _stations(scenario: Scenario) -> list[str]:
                 parts.append(f"{role} {_span(values, show)}{_source(group, role)}")
         if "owner" in group.headings:
             parts.append(f"owners from the column '{group.headings['owner']}'")
-        said.append("; ".join(parts) + ".")
+        said.append(" ".join(["; ".join(parts) + ".", *_rows_and_sites(group, stations, own)]))
+    return said
+
+
+def _rows_and_sites(group: Group, stations: Stations, own: Selection) -> list[str]:
+    """Say where the stations on offer are not one for each row of the file, or not one for each site."""
+    said = []
+    if group.left_out:
+        said.append(f"Left out: {'; '.join(group.left_out)}.")
+    if group.merged_rows:
+        said.append(f"Merged into the site of an earlier row: {counted(group.merged_rows, 'row')}.")
+    places = np.column_stack([stations.x, stations.y])[own & np.isfinite(stations.x + stations.y)]
+    distinct = len(np.unique(places, axis=0))
+    if group.file and stations.azimuth is None and distinct < len(places):
+        said.append(
+            f"They stand at only {counted(distinct, 'position')}, yet each is leased on its own, with its "
+            "own cost and capacity."
+        )
     return said
 
 

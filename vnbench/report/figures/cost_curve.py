@@ -4,14 +4,16 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from matplotlib.axes import Axes
+from matplotlib.ticker import FuncFormatter
 
 from vnbench.report.figures.canvas import canvas, legend, series_styles
 from vnbench.results.record import CurvePoint, Run
+from vnbench.text import shortened
 
 _TOP = 0.9  # the second panel has the points that serve this share of the most
 
 
-def save_cost_curve(path: Path, run: Run) -> bool:
+def save_cost_curve(path: Path, run: Run, currency: str) -> bool:
     """Draw the whole curve, and beside it the top, where most decisions lie."""
     if not run.curve:
         return False
@@ -24,7 +26,7 @@ def save_cost_curve(path: Path, run: Run) -> bool:
         all_axes = figure.subplots(1, len(panels), squeeze=False)[0]
         for axes, (title, points) in zip(all_axes, panels.items(), strict=True):
             _draw(axes, points, run)
-            axes.set(xlabel="cost", title=title)
+            axes.set(xlabel=f"cost, {shortened(currency, 40)}" if currency else "cost", title=title)
         all_axes[0].set_ylabel("demand served, %")
         legend(figure, all_axes[0], below=True)
     return True
@@ -43,4 +45,5 @@ def _draw(axes: Axes, points: Sequence[CurvePoint], run: Run) -> None:
     if run.train and run.cost is not None and run.cost >= costs[0]:
         ring = {"markersize": 12, "markerfacecolor": "none", "color": "#009E73"}
         axes.plot([run.cost], [100 * run.train.satisfaction], "o", label="this plan", **ring)  # type: ignore[arg-type]
-    axes.ticklabel_format(axis="x", scilimits=(-4, 9))
+    axes.locator_params(axis="x", nbins=5 if costs[-1] < 1e7 else 3)  # long numbers need room
+    axes.xaxis.set_major_formatter(FuncFormatter(lambda tick, _: f"{tick:z,.12g}"))

@@ -62,7 +62,9 @@ def extent_of(instance: Instance) -> Extent | None:
 
 
 def draw_frame(axes: Axes, extent: Extent, scenario: Scenario) -> None:
-    """Set the edges, and add a scale bar. The ticks are in degrees if the map has a place on Earth."""
+    """Set the edges, and add a scale bar and any boundary. A map with a place on Earth ticks in degrees."""
+    if rings := [ring / KM for ring in scenario._background.boundary]:
+        axes.add_collection(LineCollection(rings, colors="#444444", lw=0.9, label="the region's boundary"))
     axes.set(xlim=extent[:2], ylim=extent[2:], aspect="equal")
     axes.grid(False)
     axes.spines[:].set(visible=True, color="#999999")

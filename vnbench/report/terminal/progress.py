@@ -70,10 +70,15 @@ def _gap_line(goal: Goal, position: Position) -> str:
     seconds, objective, bound, feasible = position
     if not feasible:
         return f"{seconds:5.1f}s  no plan meets the goal yet"
-    line = f"{seconds:5.1f}s  {goal.measure} {goal.magnitude(objective):.6g}"
+    line = f"{seconds:5.1f}s  {goal.measure} {_figure(goal.magnitude(objective))}"
     if bound is None:
         return line
-    return f"{line}  bound {goal.magnitude(bound):.6g}  gap {goal.gap(objective, bound):.2%}"
+    return f"{line}  bound {_figure(goal.magnitude(bound))}  gap {goal.gap(objective, bound):.2%}"
+
+
+def _figure(value: float) -> str:
+    """Write six digits, or all of a large cost's in place of an exponent."""
+    return f"{value:.6g}" if value < 999_999 else f"{value:.0f}"
 
 
 class _GapLines:

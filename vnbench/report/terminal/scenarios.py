@@ -4,6 +4,7 @@ from rich.table import Table
 
 from vnbench.analysis.summary import Facts
 from vnbench.report.terminal.console import plain_console
+from vnbench.report.wording import significant
 from vnbench.text import counted, one_line
 from vnbench.units import format_length, format_rate
 
@@ -43,7 +44,7 @@ def print_summary(facts: Facts) -> None:
 
 def _lines(facts: Facts) -> list[tuple[str, str]]:
     """Return a label and a text for each line of the summary."""
-    lines = [("stations", f"{facts['stations']:,}, costing {facts['cost']:,.6g} in all")]
+    lines = [("stations", f"{facts['stations']:,}, costing {significant(facts['cost'], 6)} in all")]
     if facts["idle_stations"]:
         lines.append(("", f"{facts['idle_stations']:,} of them in range of no train point"))
     if facts["extent"]:

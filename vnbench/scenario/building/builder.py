@@ -94,7 +94,7 @@ class _Builder:
             notes=tuple(self.notes.sentences),
             _sampler=self._sampler(),
             _background=collect_background(
-                self.inputs, groups, self.stations.id.tolist(), currency, self.notes
+                self.inputs, groups, self.stations.id.tolist(), currency, self.sources.frame, self.notes
             ),
         )
         # Forbidden stations leave last, so that they move nothing else.

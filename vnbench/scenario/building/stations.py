@@ -10,6 +10,7 @@ from vnbench.errors import InputError
 from vnbench.model import Floats, Selection, Stations
 from vnbench.scenario import limits
 from vnbench.scenario.building import draws, radio_columns
+from vnbench.scenario.building.background import label_columns
 from vnbench.scenario.building.inputs import BuildInputs
 from vnbench.scenario.building.station_ids import has_names_for_ids, join_ids, read_ids
 from vnbench.scenario.building.station_set import StationSet
@@ -94,7 +95,7 @@ def read_stations(
     elif needs_geometry and "azimuth" not in model.columns and group.merge is None:
         table.assume(no_sectors())
     _assume_no_other_amounts(table, needs_geometry)
-    table.note_columns()
+    table.note_columns(label_columns(table))
     if group.merge is None:
         if "azimuth" not in model.columns:  # sectors are meant to share a position
             _note_repeated_positions(table, x, y)

@@ -34,6 +34,14 @@ class Boundary:
         x, y = shapely.get_coordinates(shapely.segmentize(self.shape, self._step)).T
         return x, y
 
+    def rings(self) -> tuple[Floats, ...]:
+        """Return the outline of each part and of each hole, with x and y in two columns."""
+        import shapely
+
+        # Twice, since a repaired shape may be a collection that holds a multipolygon.
+        parts = shapely.get_parts(shapely.get_parts(self.shape))
+        return tuple(shapely.get_coordinates(ring) for ring in shapely.get_rings(parts))
+
     def projected(self, assumed_crs: str | None, target: str | None) -> "Boundary":
         """Return it in another crs."""
         shape = project_shape(self.shape, self.crs or assumed_crs, target, self._step)

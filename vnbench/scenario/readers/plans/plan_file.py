@@ -8,8 +8,9 @@ from pathlib import Path
 
 import numpy as np
 
-from vnbench.errors import InputError, list_some, suggest
+from vnbench.errors import InputError, list_some
 from vnbench.model import Floats, Scenario
+from vnbench.model.constraints import unknown_station
 from vnbench.scenario.readers.formats.sheet import Row
 from vnbench.scenario.readers.parsing.cells import fold, is_total, parse_flag, unguarded
 from vnbench.scenario.readers.parsing.headings import STATIONS
@@ -213,10 +214,3 @@ def _is_sum(cell: str, above: list[str]) -> bool:
     if not numbers or not all(numbers):
         return False
     return any(_is_shown_as(cell, sum((each[mark] for each in numbers), Decimal())) for mark in (0, -1))
-
-
-def unknown_station(name: str, scenario: Scenario) -> str:
-    """Say why an id is not on offer, with the remedy."""
-    if name in scenario._background.listings:
-        return f"station '{name}' is forbidden by the scenario. Leave it out, or allow it there."
-    return f"unknown station '{name}'. {suggest(name, scenario.stations.id.tolist())}"

@@ -30,6 +30,7 @@ class Rows:
         row_numbers: Each row's number as an editor shows it.
         ordinals: Each row's place among all rows below the header, from 1.
         skipped: The fault of each row that `skip_bad_rows` left out, by the row's number.
+        left_out: What `keep` dropped without a warning, in words such as "3 rows outside the region".
     """
 
     def __init__(self, sheet: Sheet, columns: Iterable[int], config: FileConfig, notes: Notes) -> None:
@@ -37,6 +38,7 @@ class Rows:
         self.row_numbers, self._cells = sheet.read_columns(columns)
         self.ordinals = np.arange(1, len(self) + 1)
         self.skipped: dict[int, str] = {}
+        self.left_out: list[str] = []
         if not len(self):
             raise InputError(f"{self.where}: it has no rows below its header. Add some.")
         if sheet.malformed:
@@ -77,11 +79,13 @@ class Rows:
         if kept.all():
             return
         word, dropped = self.sheet.row_word, self.row_numbers[~kept]
-        tell = self.notes.warn if warn else self.notes.add
-        tell(
-            f"{self.where}: left out {counted(len(dropped), word)} {reason} "
-            f"(the first is {word} {dropped[0]})."
-        )
+        which = f"{counted(len(dropped), word)} {reason}"
+        note = f"{self.where}: left out {which} (the first is {word} {dropped[0]})."
+        if warn:
+            self.notes.warn(note)
+        else:
+            self.notes.add(note)
+            self.left_out.append(which)
         self._take(kept)
 
     def screen(self, read: Callable[[], object]) -> None:

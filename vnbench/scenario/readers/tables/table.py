@@ -1,7 +1,7 @@
 """A file's columns by role, such as "cost" or "lon", in the rows that the scenario keeps."""
 
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 
 import numpy as np
 
@@ -179,11 +179,19 @@ class Table(Rows):
             unread.append(UnreadColumn(column, name, key, first_cells, is_wide, is_filtered, fetch))
         return unread
 
-    def note_columns(self) -> None:
-        """Tell the user which columns were read as what, and warn of skipped rows and doubted assumptions."""
-        used = ", ".join(f"{role} from {source}" for role, source in self._used.items())
+    def note_columns(self, labels: Mapping[str, int] | None = None) -> None:
+        """Tell the user which columns were read as what, and warn of skipped rows and doubted assumptions.
+
+        `labels` are the columns that only describe the rows, by role.
+        """
+        labels = labels or {}
+        sources = self._used | {role: f"'{self.sheet.headings[at] or at + 1}'" for role, at in labels.items()}
+        used = ", ".join(f"{role} from {source}" for role, source in sources.items())
         note = f"{self.where}: {counted(len(self), self.sheet.row_word)}; {used}."
-        taken = {self.roles[role] for role in self._used if role in self}
+        taken = {self.roles[role] for role in self._used if role in self} | {
+            *labels.values(),
+            *self._filtered,
+        }
         unused = [name for column, name in enumerate(self.sheet.headings) if name and column not in taken]
         if unused:
             note += f" Not used: {list_some(unused)}"

@@ -2,7 +2,6 @@
 
 import errno
 import sys
-from pathlib import Path
 from types import ModuleType
 
 import pytest
@@ -106,10 +105,9 @@ def test_damage_costs_one_compilation(load, tmp_path):
 
 
 def test_a_failed_write_leaves_nothing_behind(load, tmp_path, monkeypatch):
-    def fill_up(path, content):
-        path.touch()
+    def fill_up(descriptor):
         raise OSError(errno.ENOSPC, "No space left on device")
 
-    monkeypatch.setattr(Path, "write_bytes", fill_up)
+    monkeypatch.setattr("os.fsync", fill_up)
     assert call(load("unwritten", PLAIN).plain) == (4, False)
     assert list(tmp_path.glob("__pycache__/*")) == []

@@ -7,7 +7,7 @@ from vnbench.analysis.saa import Assessment
 from vnbench.errors import InputError
 from vnbench.execution.fingerprint import digest_of
 from vnbench.results.folder import FORMAT
-from vnbench.results.store import replacing
+from vnbench.whole_file import replacing
 
 _FOLDER = "saa"
 

@@ -17,6 +17,7 @@ from vnbench.model import Scenario
 from vnbench.results.folder import INSTANCES, MANIFEST, RUNS, TRACES, Manifest, instance_path, read_manifest
 from vnbench.results.instances import write_scenario
 from vnbench.results.record import Run
+from vnbench.whole_file import replacing
 
 TORN = "torn.txt"
 _SYNC_SECONDS = 1.0
@@ -133,20 +134,6 @@ class Store:
                 f"cannot write to {self.folder}: {error.strerror or error}. Earlier records are whole. "
                 "Free some space or make the folder writable, then resume with the same --out."
             ) from None
-
-
-@contextlib.contextmanager
-def replacing(path: Path) -> Iterator[IO[bytes]]:
-    """Yield a file that takes the place of `path` once it is whole and on disk."""
-    partial = path.with_suffix(".partial")
-    try:
-        with partial.open("wb") as file:
-            yield file
-            file.flush()
-            os.fsync(file.fileno())
-        partial.replace(path)
-    finally:
-        partial.unlink(missing_ok=True)
 
 
 def stored_manifest(folder: Path) -> Manifest:

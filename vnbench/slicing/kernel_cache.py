@@ -31,6 +31,7 @@ from numba.core.compiler import CompileResult
 from numba.core.dispatcher import Dispatcher
 
 from vnbench.slicing.kernel_digest import KernelDigest
+from vnbench.whole_file import replacing
 
 # A kernel has an entry for each set of argument types, processor and version of its code.
 MOST_ENTRIES = 24
@@ -169,10 +170,6 @@ def _checksum(path: Path, pickled: bytes) -> bytes:
 
 
 def _write(path: Path, pickled: bytes) -> None:
-    """Write an entry so that another process sees all of it or none."""
-    partial = path.with_suffix(f".{secrets.token_hex(8)}")
-    try:
-        partial.write_bytes(_checksum(path, pickled) + pickled)
-        partial.replace(path)
-    finally:
-        partial.unlink(missing_ok=True)
+    # Several processes may compile one kernel at the same time.
+    with replacing(path, suffix=f".{secrets.token_hex(8)}") as file:
+        file.write(_checksum(path, pickled) + pickled)

@@ -8,6 +8,7 @@ import numpy as np
 
 from vnbench.model import Floats, Instance, Scenario, Selection, Stations
 from vnbench.scenario.geometry.projection import DEGREES, convert
+from vnbench.scenario.schema import STATION_COLUMNS
 from vnbench.slicing.evaluator import evaluator_for
 from vnbench.slicing.protocols import Evaluator
 
@@ -47,7 +48,7 @@ def station_attributes(scenario: Scenario) -> dict[str, Floats]:
     if scenario.crs:
         lon, lat = convert(stations.x, stations.y, scenario.crs, DEGREES)
         columns = {"lon": lon.round(7), "lat": lat.round(7)}
-    columns |= {"cost": stations.cost, "capacity": stations.capacity, "range": stations.range}
+    columns |= {name: getattr(stations, name) for name in STATION_COLUMNS}
     return {name: values for name, values in columns.items() if np.isfinite(values).any()}
 
 

@@ -65,18 +65,17 @@ class Stations(_ReadOnly):
     capacity: Floats
     range: Floats
     required: Selection = field(default_factory=lambda: np.zeros(0, bool))
-
-    def __post_init__(self) -> None:
-        if not self.required.any():
-            object.__setattr__(self, "required", np.zeros(len(self.id), bool))
-        super().__post_init__()
-
     frequency: Floats | None = None
     bandwidth: Floats | None = None
     power: Floats | None = None
     gain: Floats | None = None
     height: Floats | None = None
     azimuth: Floats | None = None
+
+    def __post_init__(self) -> None:
+        if not self.required.any():
+            object.__setattr__(self, "required", np.zeros(len(self.id), bool))
+        super().__post_init__()
 
     def __len__(self) -> int:
         """Return the number of stations."""

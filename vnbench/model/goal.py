@@ -1,7 +1,8 @@
 """The three questions that a run can be asked, and how answers and bounds to each are compared.
 
-A new goal is a new `GoalKind` with its rules in `Goal`. Scoring, ranking and reports ask `Goal` for those.
-It also needs a flag and a study-file key, and each strategy that takes it must declare it.
+A new goal is a new `GoalKind`, with a case in each method of `Goal`: most of them take any kind that they do
+not name for a target or a budget. Scoring, ranking and reports ask `Goal` for its rules. "A new goal" in
+docs/architecture.md lists what else it needs.
 """
 
 import math

@@ -3,8 +3,9 @@
 - `document` writes `report.md` from the parts in `sections/`, where a new section goes.
 - `figures/` draws the PNG files, and is where a new figure goes.
 - `terminal/` is what the commands print.
-- `plan` writes the output of `solve --out`, from the parts in the other `plan_` modules.
-- `data`, `files`, `tables` and `wording` are what the sections share.
+- `plan` writes the output of `solve --out`, from the parts in the other `plan_` modules, `validation` and
+  `cost_curve`.
+- `data`, `draft`, `tables` and `wording` are what the sections share.
 
 Arithmetic belongs in `vnbench.analysis`. Users' names pass through `vnbench.text`, so that they stay text.
 """

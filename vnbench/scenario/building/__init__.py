@@ -10,7 +10,10 @@
     signals                completes the stations for their link model, and numbers their channels
     fields                 puts each provider's demand on the pixels, with `cells` and `polygons`
     points                 reads or draws demand points, and joins them into samples
-    coverage, link_table   find each point's links, from ranges or from a file
+    coverage, link_table   find each point's links, from ranges or from a file; `linked_files` opens those
+    background             collects what a plan page says of the inputs
+    sampler                keeps what it takes to draw further samples
 
-Whatever the seed decides goes in `draws`.
+`inputs` is what the builder is given, and a `station_set` is one group. Whatever the seed decides goes in
+`draws`.
 """

@@ -7,5 +7,5 @@ returns False if it has nothing to show. To add one:
    module. Take a strategy's colour and marker from `ReportData.styles`.
 2. In a section, add the block `files.figure("its-name", caption, partial(save_x, ...))`.
 
-A plan's figures are in `plan_maps` and `cost_curve`. All maps draw with `map_layers` and `map_labels`.
+A plan's figures are in `plan_maps` and `cost_curve`. Maps share `map_layers`, and `map_labels` places names.
 """

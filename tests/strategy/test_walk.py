@@ -1,6 +1,7 @@
 """A walk's moves, undos and gains, against fresh evaluations."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -57,6 +58,20 @@ def wander(seed, graded, steps):
 @pytest.mark.parametrize("graded", [False, True])
 def test_any_sequence_of_moves_and_undos_equals_a_fresh_evaluation(graded):
     assert sum(wander(seed, graded, 60 if graded else 400) for seed in range(16)) > 50
+
+
+def test_the_cost_gathers_no_rounding_error():
+    instance, rng = random_instance(0, 20), np.random.default_rng(0)
+    cost = rng.random(20) * 10.0 ** rng.integers(-20, 20, 20)
+    instance = replace(instance, stations=replace(instance.stations, cost=cost))
+    walk = search_on(instance).walk(rng.random(20) < 0.5)
+    for _ in range(500):
+        walk.move(*random_move(rng, walk.selection)[:2])
+        if rng.random() < 0.3:
+            walk.undo()
+        assert walk.cost == math.fsum(cost[walk.selection])
+    walk.move(drop=np.flatnonzero(walk.selection))
+    assert walk.cost == 0
 
 
 def test_undo_survives_a_log_that_overflows(monkeypatch):

@@ -8,6 +8,14 @@ from scipy.sparse import csr_array
 
 from vnbench.model import Floats, Instance, Selection
 
+# One element, which another thread may set while a kernel runs.
+Alarm = NDArray[np.bool_]
+
+
+def new_alarm() -> Alarm:
+    """Return an alarm that is not set."""
+    return np.zeros(1, bool)
+
 
 class Cuts(NamedTuple):
     """Sample `k` adds at most `constant[k] + slope[k] @ z` to the satisfaction of any selection `z`.
@@ -53,8 +61,12 @@ class Evaluator(Protocol):
     def offered(self) -> Floats:
         """Each sample's weighted demand, as a part of that of all samples."""
 
-    def restart(self) -> None:
-        """Forget earlier calls, so that they cannot change even the last digit of a later one."""
+    def restart(self, alarm: Alarm | None = None) -> None:
+        """Forget earlier calls, so that they cannot change even the last digit of a later one.
+
+        Once `alarm` is set, every slicing gives up part way and its results are meaningless. That lasts until
+        the next restart, and for ever in what `kept` returned meanwhile.
+        """
 
     def warm_up(self) -> None:
         """Compile or load every kernel."""

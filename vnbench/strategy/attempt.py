@@ -56,6 +56,7 @@ def attempt(
             limits = Limits(limits.seconds)
         # A new tracker, so that the clock starts after the warm-up.
         run = _Attempt(BudgetTracker(problem, limits, listener), catch)
+        evaluator.restart(run.tracker.alarm)
         run.tracker.emit("start")
         search = Search(
             run.tracker, evaluator, seed, start, declared.why_bounds_are_dropped(problem), exchange
@@ -67,6 +68,7 @@ def attempt(
         run.raised(error)
     finally:
         run.tracker.close()
+        evaluator.restart()  # without the run's alarm
 
 
 def failure(error: BaseException) -> Ending:
@@ -93,7 +95,6 @@ def _prepare(
     elif hasattr(strategy, "warm_up"):
         strategy.warm_up()
     evaluator.warm_up()
-    evaluator.restart()
     # Some libraries draw from the global generators, which must not remember an earlier run.
     random.seed(seed)
     np.random.seed(seed % 2**32)

@@ -5,9 +5,12 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass
 
+import numpy as np
+
 from vnbench.errors import BudgetSpent
 from vnbench.model import Problem, Selection
 from vnbench.strategy.events import Candidate, Event, EventKind
+from vnbench.strategy.outcome import SLACK_SECONDS
 from vnbench.strategy.sharing import AccessGuard
 
 # How often a run that finds nothing new still reports its count.
@@ -33,6 +36,7 @@ class BudgetTracker:
         best: The best selection that was evaluated.
         best_objective: Its objective.
         offered: The last selection that was offered.
+        alarm: For `Evaluator.restart`. It is set once no result can be in time any more.
     """
 
     def __init__(self, problem: Problem, limits: Limits, listener: Callable[[Event], None]) -> None:
@@ -44,6 +48,7 @@ class BudgetTracker:
         self.best: Candidate | None = None
         self.offered: Candidate | None = None
         self.best_objective = math.inf
+        self.alarm = np.zeros(1, bool)
         self._max_evaluations = math.inf if limits.evaluations is None else limits.evaluations
         self._time_limit = limits.seconds
         self._listener = listener
@@ -84,8 +89,20 @@ class BudgetTracker:
             self._next_tick = seconds + TICK_SECONDS
             self.emit("tick")
 
+    def set_alarm_if_late(self) -> None:
+        """Make an evaluation give up if its result would come too late. This needs no lock."""
+        if self.seconds > self._time_limit + SLACK_SECONDS:
+            self.alarm[0] = True
+
+    def check_alarm(self) -> None:
+        """Raise `BudgetSpent` if the evaluation that has just returned may have given up."""
+        if self.alarm[0]:
+            self.ran_out = True
+            raise BudgetSpent
+
     def observe(self, selection: Selection, cost: float, satisfaction: float) -> float:
         """Return the objective of a selection just evaluated, and report it if it is the best so far."""
+        self.check_alarm()
         objective = self.problem.objective(cost, satisfaction)
         if objective < self.best_objective:
             self.best_objective = objective

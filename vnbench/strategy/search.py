@@ -181,6 +181,7 @@ class Search:
         with self._guard.lock:
             self._tracker.count()
             cuts = self._evaluator.cuts(np.where(required, 1.0, levels.clip(0, 1)))
+            self._tracker.check_alarm()
         if not required.any():
             return cuts
         constant = cuts.constant + cuts.slope[:, required].sum(axis=1)

@@ -27,6 +27,20 @@ class _Position(NamedTuple):
     cost: float
     satisfaction: float
     objective: float
+    cost_terms: list[float]  # their exact sum is the cost before rounding
+
+
+def _condensed(numbers: list[float]) -> list[float]:
+    """Return a few numbers with exactly the same sum, of which the first is that sum, rounded.
+
+    So a move need not add up all leased stations' costs, and yet gathers no rounding error.
+    """
+    terms = [math.fsum(numbers)]
+    rest = [*numbers, -terms[0]]
+    while abs(term := math.fsum(rest)) > 0:
+        terms.append(term)
+        rest.append(-term)
+    return terms
 
 
 class Walk:
@@ -44,8 +58,9 @@ class Walk:
         self._problem = tracker.problem
         self._costs: list[float] = self._problem.stations.cost.tolist()
         self._required = frozenset(np.flatnonzero(self._problem.stations.required).tolist())
+        self._stations = np.arange(len(self._costs))
         self._slicing = evaluator.kept(selection)
-        self._at = self._position(selection, self._slicing.satisfaction)
+        self._at = self._position(selection, self._problem.stations.cost[selection].tolist())
         # Where each move since the last `keep` started. A rejected move starts where it ends.
         self._earlier: list[_Position] = []
         # How many of those moves a copy took over. Its own slicing has no record of them.
@@ -110,13 +125,16 @@ class Walk:
             needed -= _MARGIN
             self._earlier.append(self._at)
             if needed > 1 or not self._slicing.move(added, dropped, needed, hasty):
+                self._tracker.check_alarm()
                 return math.inf
-            selection = self._at.selection.copy()
+            selection, costs = self._at.selection.copy(), self._at.cost_terms.copy()
             for station in added:
                 selection[station] = True
+                costs.append(self._costs[station])
             for station in dropped:
                 selection[station] = False
-            self._at = self._position(selection, self._slicing.satisfaction)
+                costs.append(-self._costs[station])
+            self._at = self._position(selection, costs)
             return self._at.objective
 
     def keep(self) -> None:
@@ -161,7 +179,7 @@ class Walk:
             BudgetSpent: The time or the evaluations are gone.
             IndexError: A station does not exist.
         """
-        indices = np.arange(len(self._costs))[np.asarray(stations, dtype=np.int64)].reshape(-1)
+        indices = self._stations[np.asarray(stations, dtype=np.int64)].reshape(-1)
         with self._guard.lock:
             self._tracker.count()
             return np.where(self._at.selection[indices], 0.0, self._slicing.gains(indices))
@@ -203,10 +221,13 @@ class Walk:
         cost -= _MARGIN * (before + cost)
         return self._problem.goal.satisfaction_needed(cost, threshold, self._problem.total_cost)
 
-    def _position(self, selection: Selection, satisfaction: float) -> _Position:
+    def _position(self, selection: Selection, costs: list[float]) -> _Position:
+        """Return the position of the selection just sliced, whose cost is the exact sum of `costs`."""
         selection.setflags(write=False)
-        cost = self._problem.stations.cost_of(selection)
-        return _Position(selection, cost, satisfaction, self._tracker.observe(selection, cost, satisfaction))
+        terms = _condensed(costs)
+        cost, satisfaction = terms[0], self._slicing.satisfaction
+        objective = self._tracker.observe(selection, cost, satisfaction)
+        return _Position(selection, cost, satisfaction, objective, terms)
 
     def _indices(self, stations: SupportsIndex | Iterable[SupportsIndex], *, leased: bool) -> list[int]:
         """Return the stations that are not required, once it is checked that each one's state is `leased`."""

@@ -1,4 +1,4 @@
-"""Ends a run whose `select` waits for a thread or a process that will never answer."""
+"""Ends a run whose `select` waits for a thread or a process that will never answer, or for a late result."""
 
 import _thread
 import signal
@@ -25,7 +25,7 @@ class Watchdog:
     """Watches one call of `select`, and calls `end_run` if it is stuck.
 
     It is stuck if another process has used the run, or if it goes on waiting after `BudgetSpent` has ended
-    one of its threads.
+    one of its threads. The watchdog also stops an evaluation that outlasts the time limit.
     """
 
     def __init__(self, tracker: BudgetTracker, end_run: Callable[[], None]) -> None:
@@ -59,6 +59,7 @@ class Watchdog:
         was_stuck = False
         cpu_seconds = time.process_time()
         while not self._running.acquire(timeout=_POLL_SECONDS):
+            self._tracker.set_alarm_if_late()
             idle = time.process_time() - cpu_seconds < _IDLE_CPU_SECONDS
             cpu_seconds = time.process_time()
             waiting = self.thread_ran_out and (idle or self._tracker.seconds_left == 0)

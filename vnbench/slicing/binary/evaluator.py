@@ -12,7 +12,7 @@ from vnbench.slicing.binary.moves import IncrementalFlow
 from vnbench.slicing.binary.network import Layer, Packed, pack
 from vnbench.slicing.binary.state import new_flow
 from vnbench.slicing.kernels import Integers
-from vnbench.slicing.protocols import Cuts
+from vnbench.slicing.protocols import Alarm, Cuts, new_alarm
 
 
 class FlowEvaluator:
@@ -42,8 +42,9 @@ class FlowEvaluator:
         )
         self._order = np.argsort(links, kind="stable")
 
-    def restart(self) -> None:
-        """Do nothing: every flow starts from nothing."""
+    def restart(self, alarm: Alarm | None = None) -> None:
+        # There is nothing else to forget: every flow starts from nothing.
+        self._network = self._network._replace(alarm=new_alarm() if alarm is None else alarm)
 
     def warm_up(self) -> None:
         nothing = np.zeros(len(self._order), bool)

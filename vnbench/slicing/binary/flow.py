@@ -62,7 +62,7 @@ def push(net: Network, flow: Flow, layer: int, hops: int) -> None:
 def drain(net: Network, flow: Flow, layer: int, start: int) -> None:
     """Serve the unserved points of word `start`. Where that fails, all that was searched joins the cut."""
     queue, visits, base = flow.queue, flow.visits, layer * len(net.capacity)
-    while flow.unserved[start] & ~flow.cut[start]:
+    while flow.unserved[start] & ~flow.cut[start] and not net.alarm[0]:
         search = flow.counters[SEARCHES] = flow.counters[SEARCHES] + 1
         flow.seen[start] = flow.unserved[start] & ~flow.cut[start]
         queue[0, 0], queue[0, 1], queue[0, 2] = start, flow.seen[start], -1
@@ -112,7 +112,7 @@ def _trace_from(net: Network, flow: Flow, station: int) -> int:
 def fill(net: Network, flow: Flow, layer: int, start: int) -> None:
     """Load the new station `start` from within the cut. If room is left, all that was searched leaves it."""
     queue, visits, base = flow.queue, flow.visits, layer * len(net.capacity)
-    while flow.spare[base + start] > 0:
+    while flow.spare[base + start] > 0 and not net.alarm[0]:
         search = flow.counters[SEARCHES] = flow.counters[SEARCHES] + 1
         visits[start, 0] = search
         head = 0

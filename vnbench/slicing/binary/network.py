@@ -18,6 +18,7 @@ from scipy.sparse import csr_array
 
 from vnbench.model import Floats, Sample
 from vnbench.slicing.kernels import Indices, Integers, starts_of
+from vnbench.slicing.protocols import Alarm, new_alarm
 
 # The sign bit stays unused. A point's position is 64 * word + bit.
 POINTS_PER_WORD = 63
@@ -35,6 +36,7 @@ class Network(NamedTuple):
     first_word: Indices  # by layer
     first_slot: Indices  # by word: where the list of its leased entries starts
     demand: Integers  # by position
+    alarm: Alarm  # once it is set, no more paths are sought
 
 
 class Layer(NamedTuple):
@@ -82,6 +84,7 @@ def pack(capacity: Floats, layers: Sequence[Layer], *, merge: bool) -> Packed:
         first_word=np.array(first_word, np.uint32),
         first_slot=starts_of(np.bincount(word, minlength=first_word[-1])),
         demand=demand,
+        alarm=new_alarm(),
     )
     return Packed(network, unit, np.array(offered, np.int64), positions)
 

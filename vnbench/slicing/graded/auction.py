@@ -21,6 +21,8 @@ def shed_in_bulk(slicing: Slicing, sample: int) -> None:
         moved = 0
         for index in rows_of(slicing.stations, sample):
             if slicing.rows[index].load > slicing.rows[index].capacity * _LEAST_OVERLOAD:
+                if slicing.alarm[0]:
+                    return
                 moved += _raise_price(slicing, changing_row(slicing, index))
         if moved == 0:
             return

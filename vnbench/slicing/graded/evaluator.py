@@ -15,7 +15,7 @@ from vnbench.slicing.graded.paths import solve
 from vnbench.slicing.graded.state import FLOOR, NO_LINK, Records, copy_of, pack
 from vnbench.slicing.kernels import Indices
 from vnbench.slicing.lp import SlicingLP
-from vnbench.slicing.protocols import Cuts
+from vnbench.slicing.protocols import Alarm, Cuts, new_alarm
 
 # A station leased to less than this counts as not leased. The cuts hold all the same.
 _LEAST_LEVEL = 1e-12
@@ -38,10 +38,11 @@ class GradedEvaluator:
         self._whole = float(offered.sum()) or 1.0
         self.offered = offered / self._whole
 
-    def restart(self) -> None:
+    def restart(self, alarm: Alarm | None = None) -> None:
+        self._slicing = self._slicing._replace(alarm=new_alarm() if alarm is None else alarm)
         self._slicing.rows["price"] = FLOOR
         if self._interferers is not None:
-            self._without_interference.restart()
+            self._without_interference.restart(alarm)
 
     def warm_up(self) -> None:
         nothing = np.zeros(len(self.instance.stations), bool)

@@ -60,6 +60,8 @@ def solve(slicing: Slicing, levels: Floats, keep_prices: bool, served: Floats) -
             if not keep_prices:
                 row.price = FLOOR
         for index in span(slicing.first_point, sample):
+            if slicing.alarm[0]:
+                return
             assign(slicing, index)
         balance(slicing, sample)
         served[sample] = served_in(slicing, sample)
@@ -74,6 +76,8 @@ def balance(slicing: Slicing, sample: int) -> None:
         for root in rows_of(slicing.stations, sample):
             row = slicing.rows[root]
             while _is_overloaded(row) if shedding else _has_spare(row) and row.price > FLOOR:
+                if slicing.alarm[0]:
+                    return
                 settled, length, end, ending = _search(slicing, root, shedding)
                 _change_prices(slicing, settled, length, shedding)
                 if ending == _AT_FLOOR:

@@ -14,6 +14,7 @@ from scipy.sparse import coo_array
 
 from vnbench.model import Floats, Instance, Sample
 from vnbench.slicing.kernels import Indices, Integers, starts_of
+from vnbench.slicing.protocols import Alarm, new_alarm
 
 Records = NDArray[Any]
 Record = Any  # one element of `Records`, whose fields a kernel reads as attributes
@@ -75,6 +76,7 @@ class Slicing(NamedTuple):
     """The rates and prices of all samples, a log to undo changes, and working memory."""
 
     stations: int
+    alarm: Alarm  # once it is set, loads are left unbalanced
     first_point: Indices  # by sample
     rows: Records
     links: Records
@@ -113,6 +115,7 @@ def pack(instance: Instance) -> Slicing:
 
     return Slicing(
         stations=stations,
+        alarm=new_alarm(),
         first_point=first_point,
         rows=rows,
         links=links,
@@ -135,8 +138,8 @@ def usable_links(sample: Sample, capacity: Floats) -> coo_array:
 
 
 def copy_of(slicing: Slicing) -> Slicing:
-    """Return a slicing that shares no array with this one."""
-    return Slicing(slicing.stations, *(copy_records(array) for array in slicing[1:]))
+    """Return a slicing that shares no array but the alarm with this one."""
+    return Slicing(slicing.stations, slicing.alarm, *(copy_records(array) for array in slicing[2:]))
 
 
 def copy_records(array: Records) -> Records:

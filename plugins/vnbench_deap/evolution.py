@@ -44,6 +44,7 @@ class Individual(list[bool]):
 
 # Takes a generation and returns the next, with the best individual first.
 Step = Callable[[list[Individual]], list[Individual]]
+_Operator = Callable[..., tuple[Individual, ...]]
 
 
 class Evolution:
@@ -62,8 +63,8 @@ class Evolution:
         self._toolbox = base.Toolbox()
         self._toolbox.register("clone", Individual.clone)
         self._toolbox.register("evaluate", lambda individual: (score(individual),))
-        self._toolbox.register("mate", _CROSSOVERS[crossover])
-        self._toolbox.register("mutate", _mutate, flips=flips)
+        self._toolbox.register("mate", self._on_the_clock(_CROSSOVERS[crossover]))
+        self._toolbox.register("mutate", self._on_the_clock(partial(_mutate, flips=flips)))
 
     def generational_step(
         self, tournament: int, crossover_probability: float, mutation_probability: float
@@ -103,6 +104,15 @@ class Evolution:
             while not detector.stalled(population[0].fitness.values[0], children):
                 self._search.spend(0)  # a generation of clones evaluates nothing, but takes time
                 population = step(population)
+
+    def _on_the_clock(self, operator: _Operator) -> _Operator:
+        """Check the time before each use, since DEAP breeds a whole generation before it evaluates any."""
+
+        def checked(*individuals: Individual) -> tuple[Individual, ...]:
+            self._search.spend(0)
+            return operator(*individuals)
+
+        return checked
 
 
 def _mutate(individual: Individual, flips: float) -> tuple[Individual]:

@@ -44,7 +44,7 @@ def mutate(rng: Generator, children: np.ndarray, flips: float) -> np.ndarray:
 
 def distinct(population: np.ndarray) -> np.ndarray:
     """Return the first of each set of equal rows, in their order."""
-    _, first_rows = np.unique(population, axis=0, return_index=True)
+    _, first_rows = np.unique(np.array(row_keys(population), object), return_index=True)
     return population[np.sort(first_rows)]
 
 

@@ -22,15 +22,17 @@ class HillClimb(LocalSearch):
         moves = Neighbourhood(problem, search.rng, self.neighbours)
         starts = StartSampler(problem, search.rng)
         while True:
-            if not _improve(problem, walk, moves):
+            if not _improve(problem, search, walk, moves):
                 walk = search.walk(starts.genome.selection(starts.draw()))
 
 
-def _improve(problem: vnbench.ProblemInstance, walk: vnbench.Walk, moves: Neighbourhood) -> bool:
+def _improve(
+    problem: vnbench.ProblemInstance, search: vnbench.Search, walk: vnbench.Walk, moves: Neighbourhood
+) -> bool:
     """Make one pass over the moves, keep each that helps, and return whether any did."""
     improved = False
     best = _sort_key(problem, walk)
-    for add, drop in moves.sweep(walk):
+    for add, drop in moves.sweep(walk, search):
         walk.move(add, drop, threshold=walk.objective)
         reached = _sort_key(problem, walk)
         if reached < best:

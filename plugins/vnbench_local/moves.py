@@ -74,7 +74,7 @@ class Neighbourhood:
         near = [new for new in self._near[old] if not selection[new]]
         return (choice(near or unleased),), (old,)
 
-    def sweep(self, walk: vnbench.Walk) -> Iterator[Move]:
+    def sweep(self, walk: vnbench.Walk, search: vnbench.Search) -> Iterator[Move]:
         """Yield every add, drop and near swap and a few far swaps, in random order.
 
         The walk may move meanwhile. A move that no longer applies to it is left out.
@@ -82,6 +82,7 @@ class Neighbourhood:
         leased, unleased = self._split(walk.selection)
         moves: list[Move] = [((new,), ()) for new in unleased]
         for old in leased:
+            search.spend(0)  # with tens of thousands leased, listing the moves takes seconds
             far = self.py_random.sample(unleased, min(_FAR_SWAPS_IN_A_SWEEP, len(unleased)))
             moves.append(((), (old,)))
             moves += [((new,), (old,)) for new in dict.fromkeys(self._near[old] + far)]
@@ -89,6 +90,8 @@ class Neighbourhood:
         for add, drop in moves:
             if not any(walk.selection[s] for s in add) and all(walk.selection[s] for s in drop):
                 yield add, drop
+            else:
+                search.spend(0)
 
     def _split(self, selection: vnbench.Selection) -> tuple[list[int], list[int]]:
         """Return the stations that can be dropped, and those that can be added."""

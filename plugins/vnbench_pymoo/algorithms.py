@@ -2,7 +2,7 @@
 
 import itertools
 from collections.abc import Callable, Iterator
-from typing import NoReturn
+from typing import Any, NoReturn
 
 import numpy as np
 from pymoo.algorithms.moo.nsga2 import NSGA2
@@ -28,6 +28,21 @@ _FRONT_POINTS = 100  # offered at most, unless the population is larger
 _MATING_ROUNDS = 4
 
 
+class _ClockedGenerator(np.random.Generator):
+    """An algorithm's random numbers, seeded from the run's. Drawing raises `BudgetSpent` once time is up.
+
+    pymoo calls nothing else of ours while it breeds, which on many stations takes seconds.
+    """
+
+    def __init__(self, search: vnbench.Search) -> None:
+        super().__init__(np.random.PCG64(int(search.rng.integers(2**32))))
+        self._search = search
+
+    def random(self, *arguments: Any, **options: Any) -> Any:
+        self._search.spend(0)
+        return super().random(*arguments, **options)
+
+
 def run_ga(
     problem: vnbench.ProblemInstance,
     search: vnbench.Search,
@@ -42,7 +57,7 @@ def run_ga(
     while True:
         operators = binary_operators(crossover_probability, flips)
         algorithm = GA(pop_size=size, sampling=starts.population(size), **operators)
-        _run_until_stalled(algorithm, len(starts.genome), score, search.rng, patience)
+        _run_until_stalled(algorithm, len(starts.genome), score, search, patience)
 
 
 def run_pso(
@@ -56,7 +71,7 @@ def run_pso(
         # A random position in the part of the unit cube that stands for each start.
         positions = (starts.population(size) + search.rng.random((size, stations))) / 2
         algorithm = PSO(pop_size=size, sampling=positions, initial_velocity="zero", **settings)
-        _run_until_stalled(algorithm, stations, lambda position: score(position > 0.5), search.rng, patience)
+        _run_until_stalled(algorithm, stations, lambda position: score(position > 0.5), search, patience)
 
 
 def run_nsga2(
@@ -82,7 +97,8 @@ def run_nsga2(
             population = np.array([starts.draw(scale) for scale in np.linspace(1.3, 0.3, size)])
             operators = binary_operators(crossover_probability, flips)
             algorithm = NSGA2(pop_size=size, sampling=population, **operators)
-            for _ in _generations(algorithm, stations, archive.score, search.rng, objectives=2):
+            rng = _ClockedGenerator(search)
+            for _ in _generations(algorithm, stations, archive.score, rng, objectives=2):
                 archive.offer()
     except vnbench.BudgetSpent:
         return archive.offer()
@@ -97,10 +113,10 @@ def warm_up() -> None:
 
 
 def _run_until_stalled(
-    algorithm: Algorithm, stations: int, score: _Score, rng: np.random.Generator, patience: float
+    algorithm: Algorithm, stations: int, score: _Score, search: vnbench.Search, patience: float
 ) -> None:
     detector = StallDetector(patience, stations)
-    for scores in _generations(algorithm, stations, score, rng, objectives=1):
+    for scores in _generations(algorithm, stations, score, _ClockedGenerator(search), objectives=1):
         if detector.stalled(scores.min(), len(scores)):
             return
 
@@ -110,7 +126,8 @@ def _generations(
 ) -> Iterator[np.ndarray]:
     """Yield the scores of each generation, until mating finds nothing but duplicates."""
     space = Problem(n_var=stations, n_obj=objectives, xl=0.0, xu=1.0)
-    algorithm.setup(space, termination=NoTermination(), seed=int(rng.integers(2**32)), verbose=False)
+    algorithm.setup(space, termination=NoTermination(), verbose=False)
+    algorithm.random_state = rng
     if hasattr(algorithm, "mating"):
         algorithm.mating.n_max_iterations = _MATING_ROUNDS
     while True:

@@ -13,14 +13,12 @@ from vnbench.model import Floats, Sample
 from vnbench.scenario import limits
 from vnbench.scenario.building import draws
 from vnbench.scenario.geometry.frame import Frame
-from vnbench.scenario.readers.parsing.cells import narrow
+from vnbench.scenario.readers.parsing.cells import narrow, whole_number
 from vnbench.scenario.readers.tables.located_table import LocatedTable
 from vnbench.scenario.readers.tables.table import Table
 from vnbench.scenario.readers.unused.defaults import equal_weights
 from vnbench.scenario.schema import PointsConfig
 from vnbench.units import RATE
-
-_WHOLE_NUMBER = re.compile(r"0*(\d+)(?:[.,]0{1,2})?")
 
 
 class Links(NamedTuple):
@@ -140,10 +138,7 @@ def read_sample_ids(table: Table) -> list[str]:
     if "sample" not in table:
         return ["1"] * len(table)
     names = table.texts("sample")
-    ids = {}
-    for name in set(names):
-        number = _WHOLE_NUMBER.fullmatch(narrow(name))
-        ids[name] = number[1] if number else name
+    ids = {name: whole_number(narrow(name)) or name for name in set(names)}
     return [ids[name] for name in names]
 
 

@@ -3,7 +3,6 @@
 No such column is read unless the scenario uses it.
 """
 
-import re
 from collections.abc import Sequence
 
 import numpy as np
@@ -11,11 +10,9 @@ import numpy as np
 from vnbench.errors import InputError
 from vnbench.model import Floats
 from vnbench.scenario.radio_keys import RADIO_COLUMNS
-from vnbench.scenario.readers.parsing.cells import is_empty
+from vnbench.scenario.readers.parsing.cells import is_empty, whole_number
 from vnbench.scenario.readers.tables.table import Table, first_row
 from vnbench.scenario.schema import StationGroup
-
-_WHOLE_NUMBER = re.compile(r"0*(\d+)(?:[.,]0{1,2})?")
 
 
 def generated_columns(group: StationGroup, names: Sequence[str]) -> dict[str, Floats]:
@@ -70,8 +67,7 @@ def read_channels(table: Table, group: StationGroup, leaders: np.ndarray) -> lis
 def channel_name(channel: int | str | None) -> str:
     """Spell a channel so that 1, 01 and 1.0 are the same, and so are A and a."""
     text = "" if channel is None else str(channel).strip().casefold()
-    number = _WHOLE_NUMBER.fullmatch(text)
-    return number[1] if number else text
+    return whole_number(text) or text
 
 
 def check_merged_rows_agree(table: Table, role: str, values: np.ndarray, leaders: np.ndarray) -> None:

@@ -13,6 +13,7 @@ _SPREADSHEET_ERROR = re.compile(r"#[^\W\d][\w/¡¿]*[!?]|#[¡¿][\w/]+[!?]|#N/?[
 _NARROW = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)} | str.maketrans("\u3000￥￡￦−", " ¥£₩-")
 # Spreadsheets, and our own CSV files, put an apostrophe before text that would pass for a formula.
 _ESCAPED = re.compile(r"^'(?=[-=+@])|^=\"(.*)\"$")
+_WHOLE_NUMBER = re.compile(r"0*(\d+)(?:[.,]0{1,2})?")
 _TOTALS = {"total", "totals", "totale", "grandtotal", "sum", "summe", "gesamt"}
 
 _YES = "yes y true t 1 1.0 1,0 x ✓ ✔ ja j wahr oui vrai si sí sì sim vero verdadero waar tak да はい 是 ○"
@@ -48,6 +49,12 @@ def fold(text: str) -> str:
 def parse_flag(cell: str) -> bool | None:
     """Read yes or no, in the usual spellings. An empty cell is no, and any other text gives None."""
     return _FLAGS.get(fold(cell))
+
+
+def whole_number(cell: str) -> str | None:
+    """Spell a whole number in one way, so that 1, 01 and 1.0 are the same. Other text gives None."""
+    number = _WHOLE_NUMBER.fullmatch(cell)
+    return number[1] if number else None
 
 
 def unguarded(cell: str) -> str:

@@ -8,7 +8,6 @@ Each run has a process of its own. With `--cpu`, processor time stands in for th
 import argparse
 import multiprocessing
 import os
-import resource
 import sys
 import time
 from multiprocessing.connection import Connection
@@ -26,12 +25,12 @@ from vnbench.slicing.evaluator import evaluator_for
 from vnbench.strategy.attempt import attempt
 from vnbench.strategy.budget import Limits
 from vnbench.strategy.events import Event
-from vnbench.strategy.outcome import Outcome
+from vnbench.strategy.outcome import Ending, Outcome
 from vnbench.strategy.protocol import SelectionStrategy
 
 SIDE = 10_000.0  # of a geometric instance's square, in metres
 PIXELS = 300  # along each side of its demand field
-PATIENCE = 3  # a run is given up after this many times the grace
+PATIENCE = 3  # a run is killed after this many times the grace
 
 
 class Shape(NamedTuple):
@@ -63,7 +62,7 @@ SHAPES = {
 
 
 class Result(NamedTuple):
-    """How a run ended, its seconds past the limit, and its peak memory in MB."""
+    """How a run ended, its seconds past the limit, and the most memory seen, in MB."""
 
     status: str
     past: float
@@ -102,7 +101,7 @@ def problem_of(shape: Shape, seed: int) -> Problem:
 
 
 def measure(strategy: SelectionStrategy, problem: Problem, seconds: float, cpu: bool) -> Result:
-    """Run a strategy in a forked process, and give up on it well after vnbench would have killed it."""
+    """Run a strategy in a forked process, and kill it well after vnbench would have."""
     receiver, sender = multiprocessing.Pipe(duplex=False)
     child = multiprocessing.get_context("fork").Process(
         target=_run, args=(strategy, problem, seconds, cpu, sender)
@@ -111,17 +110,20 @@ def measure(strategy: SelectionStrategy, problem: Problem, seconds: float, cpu: 
     sender.close()
     process = psutil.Process(child.pid)
     clock = (lambda: sum(process.cpu_times()[:2])) if cpu else time.perf_counter
-    receiver.recv()  # the run has started
-    started, memory = clock(), 0.0
-    while not receiver.poll(0.1):
+    outcome, memory = Outcome(seconds), 0.0
+    outcome.handle_event(receiver.recv())  # the start
+    started = clock()
+    while outcome.ending is None:
         memory = max(memory, process.memory_info().rss / 1e6)
-        if (past := clock() - started - seconds) > PATIENCE * grace(seconds):
-            child.kill()
-            child.join()
-            return Result("given up", past, memory, False)
-    result: Result = receiver.recv()
+        if receiver.poll(0.05):
+            outcome.handle_event(receiver.recv())
+        elif (spent := clock() - started) > seconds + PATIENCE * grace(seconds):
+            outcome.handle_event(Event("end", spent, outcome.evaluations, Ending("killed")))
+    child.kill()
     child.join()
-    return result
+    if outcome.ending.traceback:
+        print(outcome.ending.traceback, file=sys.stderr)
+    return Result(outcome.ending.status, outcome.seconds - seconds, memory, outcome.answer is not None)
 
 
 def _run(
@@ -129,19 +131,7 @@ def _run(
 ) -> None:
     if cpu:
         time.perf_counter = time.process_time
-    outcome = Outcome(seconds)
-
-    def listen(event: Event) -> None:
-        outcome.handle_event(event)
-        if event.kind == "start":
-            sender.send(None)
-
-    attempt(strategy, problem, evaluator_for(problem.instance), 0, Limits(seconds), listen)
-    assert outcome.ending is not None
-    if outcome.ending.traceback:
-        print(outcome.ending.traceback, file=sys.stderr)
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
-    sender.send(Result(outcome.ending.status, outcome.seconds - seconds, peak, outcome.answer is not None))
+    attempt(strategy, problem, evaluator_for(problem.instance), 0, Limits(seconds), sender.send)
     os._exit(0)  # a solver's thread may still be at work
 
 

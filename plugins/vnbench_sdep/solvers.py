@@ -6,8 +6,8 @@ import math
 import os
 import threading
 import time
-from collections.abc import Iterator
-from typing import NamedTuple
+from collections.abc import Callable, Iterator
+from typing import NamedTuple, TypeVar
 
 import mip
 from mip import OptimizationStatus as Status
@@ -18,6 +18,8 @@ _ABSOLUTE_GAP = 1e-5  # in scaled value; also the least improvement that CBC loo
 _SOLVER_SHARE = 0.9  # of the time left, because solvers overrun
 _SECONDS_TO_RETURN = 0.05
 _ONE_AT_A_TIME = threading.Lock()
+
+_T = TypeVar("_T")
 
 
 class SolverResult(NamedTuple):
@@ -91,7 +93,13 @@ def optimise(model: mip.Model, seconds_left: float) -> SolverResult:
     """Solve a model once. Raise `BudgetSpent` if the solver does not return in time."""
     seconds = _SOLVER_SHARE * seconds_left
     started = time.perf_counter()
-    status = _optimise_in_thread(model, seconds, seconds_left - _SECONDS_TO_RETURN)
+
+    def solve() -> Status:
+        with _ONE_AT_A_TIME:
+            return model.optimize(max_seconds=seconds)
+
+    with _silenced():
+        status = finish_in_time(solve, seconds_left)
     elapsed = time.perf_counter() - started
     timed_out = elapsed >= seconds
     has_solution = status in (Status.OPTIMAL, Status.FEASIBLE) and model.num_solutions > 0
@@ -111,21 +119,22 @@ def optimise(model: mip.Model, seconds_left: float) -> SolverResult:
     return SolverResult(status.name, has_solution, bound, timed_out)
 
 
-def _optimise_in_thread(model: mip.Model, seconds: float, give_up_after: float) -> Status:
-    """Run the solver in a thread that can be left behind: it does not watch the clock inside a long LP."""
-    results: list[Status | Exception] = []
+def finish_in_time(call: Callable[[], _T], seconds_left: float) -> _T:
+    """Make a call in a thread, and leave that behind with `BudgetSpent` if it does not return in time.
+
+    A solver does not watch the clock inside a long LP, nor python-mip while it hands over a large model.
+    """
+    results: list[_T | Exception] = []
 
     def work() -> None:
         try:
-            with _ONE_AT_A_TIME:
-                results.append(model.optimize(max_seconds=seconds))
+            results.append(call())
         except Exception as error:
             results.append(error)
 
     thread = threading.Thread(target=work, daemon=True)
-    with _silenced():
-        thread.start()
-        thread.join(min(max(0, give_up_after), threading.TIMEOUT_MAX))
+    thread.start()
+    thread.join(min(max(0, seconds_left - _SECONDS_TO_RETURN), threading.TIMEOUT_MAX))
     if not results:
         raise vnbench.BudgetSpent
     if isinstance(results[0], Exception):

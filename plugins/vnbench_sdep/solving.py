@@ -1,12 +1,13 @@
 """The course of a run: solve the MILP, check its answer with the evaluator, and repeat until they agree."""
 
+from functools import partial
 from operator import itemgetter
 
 import numpy as np
 
 import vnbench
 from vnbench_sdep.program import Program
-from vnbench_sdep.solvers import SolverResult, new_model, optimise, solves_needed
+from vnbench_sdep.solvers import SolverResult, finish_in_time, new_model, optimise, solves_needed
 from vnbench_toolbox.exclusion import exclude
 from vnbench_toolbox.greedy import greedy
 from vnbench_toolbox.master import Master
@@ -76,10 +77,10 @@ class _Rounds:
         self, scaled: ScaledMaster, cuts: CutRows | None
     ) -> tuple[Program, SolverResult]:
         """Solve with ever more room until enough solves give a bound, and return that with the lowest."""
-        bounded = []
+        search, bounded = self._master.search, []
         for extra_room in _EXTRA_ROOMS:
-            program = self._program(scaled, cuts, extra_room)
-            result = optimise(program.model, self._master.search.seconds_left)
+            program = finish_in_time(partial(self._program, scaled, cuts, extra_room), search.seconds_left)
+            result = optimise(program.model, search.seconds_left)
             if result.has_solution:
                 self._master.consider(program.selection())
             if result.bound is not None:

@@ -51,7 +51,7 @@ class Neighbourhood:
     def __init__(self, problem: vnbench.ProblemInstance, rng: np.random.Generator, near_count: int) -> None:
         from vnbench_toolbox.neighbours import neighbours
 
-        self._near = [stations.tolist() for stations in neighbours(problem, near_count)]
+        self._near = neighbours(problem, near_count)
         # Several times as fast as NumPy for one number at a time.
         self.py_random = random.Random(int(rng.integers(2**63)))
         self._optional = ~problem.stations.required
@@ -71,7 +71,7 @@ class Neighbourhood:
             return (), (old,)
         if roll > 1 - _FAR_SWAP_CHANCE:
             return (choice(unleased),), (old,)
-        near = [new for new in self._near[old] if not selection[new]]
+        near = [new for new in self._near[old].tolist() if not selection[new]]
         return (choice(near or unleased),), (old,)
 
     def sweep(self, walk: vnbench.Walk, search: vnbench.Search) -> Iterator[Move]:
@@ -85,7 +85,7 @@ class Neighbourhood:
             search.spend(0)  # with tens of thousands leased, listing the moves takes seconds
             far = self.py_random.sample(unleased, min(_FAR_SWAPS_IN_A_SWEEP, len(unleased)))
             moves.append(((), (old,)))
-            moves += [((new,), (old,)) for new in dict.fromkeys(self._near[old] + far)]
+            moves += [((new,), (old,)) for new in dict.fromkeys(self._near[old].tolist() + far)]
         self.py_random.shuffle(moves)
         for add, drop in moves:
             if not any(walk.selection[s] for s in add) and all(walk.selection[s] for s in drop):

@@ -22,6 +22,7 @@ _STATIONS_TO_PROBE = 100
 _SHUFFLES = 32
 _SORTS = 16
 _PAIRS_TO_ESTIMATE = 500_000
+_PAIRS_AT_ONCE = 10_000
 
 
 def overlaps(problem: vnbench.ProblemInstance) -> csr_array:
@@ -93,7 +94,11 @@ def _estimated(reach: csr_array) -> csr_array:
         place = rng.permutation(points).astype(firsts.dtype)
         firsts[:, shuffle] = np.minimum.reduceat(place[reached], starts)
     one, other = _likely_pairs(firsts, rng)
-    similarity = (firsts[one] == firsts[other]).mean(axis=1, dtype=np.float32)
+    similarity = np.empty(len(one), np.float32)
+    for start in range(0, len(one), _PAIRS_AT_ONCE):
+        part = slice(start, start + _PAIRS_AT_ONCE)
+        is_same = firsts.take(one[part], axis=0) == firsts.take(other[part], axis=0)
+        similarity[part] = is_same.mean(axis=1, dtype=np.float32)
     half = csr_array((similarity, (linked[one], linked[other])), shape=(stations, stations))
     return half + half.T
 

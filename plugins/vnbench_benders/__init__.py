@@ -23,8 +23,9 @@ class Benders:
     goals = ("alpha", "target", "budget")
 
     def warm_up(self) -> None:
-        """Import the solver before the clock starts."""
+        """Import the solver, and compile or load the kernels, before the clock starts."""
         import_module("vnbench_benders.tree")
+        import_module("vnbench_lns.course").warm_up()
 
     def select(self, problem: vnbench.ProblemInstance, search: vnbench.Search) -> vnbench.Selection:
         """Return the best selection, proved optimal if time allows."""

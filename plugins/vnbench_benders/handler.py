@@ -110,6 +110,7 @@ class CutHandler(Conshdlr):
             self._round += 1
         else:
             self._node, self._round = node, 0
+            self._scaled.master.listen()
             self._scaled.prove(self.model.getDualbound())
             self._tighten_limit()
         at_root = node <= 1

@@ -11,7 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vnbench_toolbox.master import GOAL_ROUNDING, Master
+from vnbench_toolbox.master import Master
+from vnbench_toolbox.rows import GOAL_ROUNDING
 
 _WALK_ERROR = 1e-12  # what a walk's satisfaction, with its gains, may be too low by
 

@@ -1,4 +1,4 @@
-"""The course of a run: a first answer, the root relaxation, then SCIP's branch-and-cut tree."""
+"""The course of a run: a first answer, the Lagrangian bound, the root's cuts, then SCIP's tree."""
 
 import numpy as np
 from pyscipopt import SCIP_STAGE
@@ -6,9 +6,11 @@ from pyscipopt import SCIP_STAGE
 import vnbench
 from vnbench_benders.model import build_model
 from vnbench_benders.subsets import SubsetSearch
-from vnbench_lns.annealing import improve
+from vnbench_lns.course import improve
 from vnbench_toolbox.master import Master
 from vnbench_toolbox.points import is_covering
+from vnbench_toolbox.relaxation.pricing import Pricing
+from vnbench_toolbox.relaxation.relaxation import Relaxation
 from vnbench_toolbox.root import root_cuts
 from vnbench_toolbox.rows import CutRows
 from vnbench_toolbox.scaling import ScaledMaster
@@ -16,27 +18,29 @@ from vnbench_toolbox.scaling import ScaledMaster
 # The first answer comes from a short annealing: so many tries a station, within this share of the time.
 _TRIES_PER_STATION, _GRADED_TRIES_PER_STATION = 40, 15
 _ANNEALING_SHARE = 0.3
+_WORTHWHILE = 0.005  # the share of the gap that pricing must still be closing
 _ROOT_SHARE = 0.8
-# Under interference, up to this many stations are searched by subsets, after a short root for a first bound.
+# Under interference, up to this many stations are searched by subsets.
 _MOST_FOR_SUBSETS = 30
-_ROOT_SHARE_BEFORE_SUBSETS = 0.1
 _SECONDS_TO_RETURN = 0.05
 _SCIP_INFINITY = 1e20
 
 
 def solve(problem: vnbench.ProblemInstance, search: vnbench.Search) -> vnbench.Selection:
     """Return the best selection, proved optimal if time allows."""
-    master = Master(problem, search, _first_answer(problem, search))
+    pricing = Pricing(problem, search)
+    master = Master(problem, search, _first_answer(problem, search, pricing))
+    if master.settled:
+        return master.conclude()
+    levels = _price(master, pricing).levels
     if not problem.monotone and master.worth_leasing().sum() <= _MOST_FOR_SUBSETS:
-        if not master.settled:
-            root_cuts(ScaledMaster(master), _ROOT_SHARE_BEFORE_SUBSETS * search.seconds_left)
         if not master.settled:
             SubsetSearch(master).exhaust()
         return master.conclude()
     covering = is_covering(problem)
     while not master.settled:
         scaled = ScaledMaster(master)
-        cuts = None if covering else root_cuts(scaled, _ROOT_SHARE * search.seconds_left)
+        cuts = None if covering else root_cuts(scaled, _ROOT_SHARE * search.seconds_left, levels)
         if not master.settled:
             _branch_and_cut(scaled, cuts)
         if not scaled.outdated:
@@ -44,11 +48,24 @@ def solve(problem: vnbench.ProblemInstance, search: vnbench.Search) -> vnbench.S
     return master.conclude()
 
 
-def _first_answer(problem: vnbench.ProblemInstance, search: vnbench.Search) -> vnbench.Selection:
+def _first_answer(
+    problem: vnbench.ProblemInstance, search: vnbench.Search, pricing: Pricing
+) -> vnbench.Selection:
     if search.start is not None:
         return search.start
     tries = len(problem.stations) * (_GRADED_TRIES_PER_STATION if problem.graded else _TRIES_PER_STATION)
-    return improve(problem, search, np.random.default_rng(0), tries, _ANNEALING_SHARE)
+    return improve(problem, search, np.random.default_rng(0), tries, _ANNEALING_SHARE, pricing)
+
+
+def _price(master: Master, pricing: Pricing) -> Relaxation:
+    """Prove the Lagrangian bound as it rises, for as long as it does."""
+
+    def goes_on(relaxation: Relaxation) -> bool:
+        master.listen()
+        master.adopt(relaxation)
+        return not master.settled and not relaxation.has_converged(master.objective, _WORTHWHILE)
+
+    return pricing.improve_while(goes_on)
 
 
 def _branch_and_cut(scaled: ScaledMaster, cuts: CutRows | None) -> None:

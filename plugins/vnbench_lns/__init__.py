@@ -1,27 +1,35 @@
-"""Annealing over compound, local moves: the heuristic for others to beat."""
+"""Large-neighbourhood search on a core of promising stations: the heuristic for others to beat.
+
+`course` picks the method by the problem's structure: `covering` where no capacity can bind, and `annealing`
+elsewhere. Both take their stations from `cores`, and share what is in `progress`.
+"""
 
 from dataclasses import dataclass
-from importlib import import_module
 
 import vnbench
 
 
 @dataclass(frozen=True)
 class Lns:
-    """Large-neighbourhood search on the kept flow: the strongest bundled heuristic."""
+    """Large-neighbourhood search on a priced core of stations: the strongest bundled heuristic."""
 
     name = "lns"
     goals = ("alpha", "target", "budget")
 
     def warm_up(self) -> None:
-        import_module("vnbench_lns.annealing")
+        """Compile or load the kernels before the clock starts."""
+        from vnbench_lns.course import warm_up
+
+        warm_up()
 
     def select(self, problem: vnbench.ProblemInstance, search: vnbench.Search) -> vnbench.Selection:
-        from vnbench_lns.annealing import improve
+        """Return the best selection that was found."""
+        from vnbench_lns.course import improve
 
         return improve(problem, search, search.rng)
 
 
 @vnbench.hookimpl
 def vnbench_strategies() -> list[type]:
+    """Register the strategy."""
     return [Lns]

@@ -6,15 +6,17 @@ and budgets here leave out the required stations, whose cost is part of that con
 """
 
 import math
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 import vnbench
 from vnbench_toolbox.ceiling import find_ceiling, most_served
+from vnbench_toolbox.rows import GOAL_ROUNDING
 
-GOAL_ROUNDING = (
-    1e-9  # `Goal.feasible` lets a target be missed by this much, and a budget passed by this share
-)
+if TYPE_CHECKING:
+    from vnbench_toolbox.relaxation.relaxation import Relaxation
+
 _PROOF_GAP = 2e-7  # a fifth of the gap that counts as optimal; the rest is left for the solvers' errors
 
 
@@ -62,6 +64,9 @@ class Master:
         self.value = math.inf
         self._objective = math.inf
         self._bound = 0.0
+        self._value_if_leased = np.zeros(len(cost))
+        self._heard: vnbench.Selection | None = None
+        self._objective_at_zero = self.cost_weight * required_cost - self.price * self.ceiling.satisfaction
         for selection in (start, np.zeros_like(affordable), self.ceiling.selection):
             self.consider(selection)
 
@@ -71,6 +76,11 @@ class Master:
         if self.budget is None:
             return self.value
         return self.ceiling.satisfaction - self.value
+
+    @property
+    def objective(self) -> float:
+        """The objective of the best selection."""
+        return self._objective
 
     @property
     def cutoff(self) -> float:
@@ -89,8 +99,20 @@ class Master:
 
     def worth_leasing(self) -> vnbench.Selection:
         """Return the optional stations that can be part of a selection as good as the best."""
-        cheap_enough = self.cost_weight * self.problem.stations.cost <= self.value
-        return self.ceiling.selection & cheap_enough & ~self.required
+        least_value = np.maximum(self.cost_weight * self.problem.stations.cost, self._value_if_leased)
+        return self.ceiling.selection & (least_value <= self.value) & ~self.required
+
+    def adopt(self, relaxation: "Relaxation") -> None:
+        """Prove a relaxation's bound, and note the stations that it shows to be in no better selection."""
+        self.prove(relaxation.bound - self._objective_at_zero)
+        self._value_if_leased = relaxation.bounds_if_leased() - self._objective_at_zero
+
+    def listen(self) -> None:
+        """Consider what a run beside this one has found since the last call."""
+        heard = self.search.best
+        if heard is not None and heard is not self._heard and not np.array_equal(heard, self.best):
+            self._heard = heard
+            self.consider(heard)
 
     def consider(self, selection: vnbench.Selection) -> None:
         """Score a selection, and keep and offer it if it is the best so far. Fewer stations win a tie."""

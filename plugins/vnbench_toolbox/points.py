@@ -42,6 +42,13 @@ def points_by_sample(problem: vnbench.ProblemInstance, *, merge: bool) -> Iterat
         yield list(points.values())
 
 
+def point_worths(problem: vnbench.ProblemInstance) -> NDArray[np.float64]:
+    """Return the satisfaction that each point brings if it is served in full, through all samples."""
+    weights = np.array([provider.weight for provider in problem.providers])
+    weighted = np.concatenate([weights[sample.provider] * sample.demand for sample in problem.samples])
+    return weighted / (weighted.sum() or 1.0)
+
+
 def full_loads(problem: vnbench.ProblemInstance) -> NDArray[np.float64]:
     """Return the rate with which each station would serve all points in its reach, samples × stations."""
     return np.array([sample.demand @ sample.links.power(-1.0) for sample in problem.samples])

@@ -15,15 +15,15 @@ _IDLE_ROUNDS = 4  # rounds that a cut may go unused
 _LEAST_VIOLATION = 1e-6
 
 
-def root_cuts(scaled: ScaledMaster, seconds: float) -> CutRows:
+def root_cuts(scaled: ScaledMaster, seconds: float, levels: Floats | None = None) -> CutRows:
     """Prove the relaxation's bound as it rises, and return the cuts in use at the end.
 
     The LP's solution jumps between far corners, so cuts are taken at a point that trails it instead
-    (the in-out method of Ben-Ameur and Neto).
+    (the in-out method of Ben-Ameur and Neto). That point starts at `levels`, if the optimum is roughly known.
     """
     master, search = scaled.master, scaled.master.search
     stop_at = search.seconds_left - seconds
-    trailing = 0.5 * master.best + 0.5 * master.best.mean()
+    trailing = 0.5 * master.best + 0.5 * master.best.mean() if levels is None else levels
     relaxation = _Relaxation(scaled)
     relaxation.add(scaled.cuts(trailing))
     bound, stalled = 0.0, 0
@@ -31,6 +31,7 @@ def root_cuts(scaled: ScaledMaster, seconds: float) -> CutRows:
         solution = relaxation.solve(search.seconds_left)
         if solution is None:
             break
+        master.listen()
         scaled.prove(solution.bound)
         progressed = solution.bound - bound > _PROGRESS * (scaled.cutoff - solution.bound)
         bound = max(bound, solution.bound)

@@ -7,6 +7,9 @@ from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
 
+# `Goal.feasible` lets a target be missed by this much, and a budget passed by this share.
+GOAL_ROUNDING = 1e-9
+
 # A coefficient is negligible below this share of its row's size, or of `_LEAST_SIZE` in a smaller row.
 _NEGLIGIBLE_SHARE = 1e-7
 _LEAST_SIZE = 100.0

@@ -12,8 +12,8 @@ errors out of the proofs:
 import numpy as np
 
 import vnbench
-from vnbench_toolbox.master import GOAL_ROUNDING, Master
-from vnbench_toolbox.rows import CutRows, Floats, negligible
+from vnbench_toolbox.master import Master
+from vnbench_toolbox.rows import GOAL_ROUNDING, CutRows, Floats, negligible
 
 _SIZE = 1000.0  # of the best value, and of a budget
 _OUTDATED_SIZE = 250.0
@@ -108,7 +108,8 @@ class ScaledMaster:
         if master.budget is None:
             return master.size
         # The best may still serve nothing, but some single station serves its share of the ceiling.
-        return max(master.size, master.ceiling.satisfaction / max(1, int(self.allowed.sum())))
+        on_offer = master.ceiling.selection & ~master.required
+        return max(master.size, master.ceiling.satisfaction / max(1, int(on_offer.sum())))
 
 
 def _largest_shortfall(problem: vnbench.ProblemInstance) -> float:

@@ -11,7 +11,7 @@ from fuzz.instances import SHAPES, draw_instance, pick
 from fuzz.oracle import Oracle
 from fuzz.runner import Result
 from fuzz.settings import draw_setting, with_setting
-from fuzz.solver_checks import check_claims, claim_of, solvers_for
+from fuzz.solver_checks import check_claims, check_relaxation, claim_of, solvers_for
 from fuzz.variants import VARIANTS, forbidden_station, unchanged
 
 _SHAPE_SHARES = {"small": 0.4, "graded": 0.3, "medium": 0.24, "large": 0.06}
@@ -60,6 +60,7 @@ def _check_solvers(rng, oracle, goal, setting, counts):
     counts["runs that branched"] += sum(claim.notes.get("nodes", 0) > 1 for claim in claims)
     counts["runs cut short"] += sum(not claim.finished for claim in claims)
     yield from check_claims(oracle, goal, claims)
+    yield from check_relaxation(oracle, goal, claims)
 
 
 def _collect(result, faults):

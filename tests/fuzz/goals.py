@@ -21,7 +21,7 @@ def _some_selection(rng, oracle):
 
 def _ceiling(oracle):
     if not oracle.instance.monotone and oracle.can_enumerate:
-        return oracle.served_by_all.sum(axis=1).max()
+        return min(1.0, oracle.served_by_all.sum(axis=1).max())
     return oracle.satisfaction(np.ones(len(oracle.costs), bool))
 
 

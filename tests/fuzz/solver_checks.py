@@ -11,8 +11,10 @@ from unittest import mock
 import numpy as np
 
 from reference import run
+from vnbench.model import Problem
 from vnbench_benders import Benders
 from vnbench_sdep import Sdep
+from vnbench_toolbox.relaxation.relaxation import Relaxation
 
 SOLVERS = [
     Benders(),
@@ -91,6 +93,25 @@ def check_claims(oracle, goal, claims):
                 f"{where}: finished without a proof, at {claim.measure!r} with the bound {claim.bound!r}; "
                 f"the best known is {least!r}; notes {claim.notes}"
             )
+
+
+def check_relaxation(oracle, goal, claims):
+    """Yield a message for each selection below a Lagrangian bound, which a good first answer could hide."""
+    relaxation = Relaxation(Problem(oracle.instance, goal))
+    for _ in range(25):
+        relaxation.improve()
+    if_leased = relaxation.bounds_if_leased()
+    witnesses = [claim.selection | oracle.required for claim in claims]
+    if oracle.can_enumerate:
+        witnesses.append(oracle.optimum(goal))
+    for selection in witnesses:
+        measure = oracle.measure(goal, selection, -oracle.tolerance)
+        bound = if_leased[selection].max(initial=relaxation.bound) + (goal.alpha or 0)
+        if not bound <= measure + 1e-12 * abs(measure) + oracle.tolerance * (
+            goal.alpha or goal.kind == "budget"
+        ):
+            stations = np.flatnonzero(selection).tolist()
+            yield f"the relaxation on {goal!r}: FALSE BOUND {bound!r}; {stations} reaches {measure!r}"
 
 
 def _is_proved(claim, rounding):

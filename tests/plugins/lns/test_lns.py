@@ -1,9 +1,13 @@
+from unittest import mock
+
 import numpy as np
 import pytest
 
 from interfering import interfering_instance
 from reference import brute_force, random_instance, run
+from vnbench import Search
 from vnbench.model import Goal
+from vnbench_benders import Benders
 from vnbench_lns import Lns
 
 GOALS = [Goal("alpha", 0), Goal("alpha", 8), Goal("alpha", 1e9), Goal("target", 0.7), Goal("budget", 2)]
@@ -33,3 +37,22 @@ def test_lns_finds_the_optimum_with_graded_links_and_with_interference(goal):
         ):
             _, objective = run(Lns(), instance, goal, seed, evaluations=3000)
             assert objective == pytest.approx(brute_force(instance)(goal), rel=1e-9, abs=1e-9), seed
+
+
+def test_lns_repeats_under_a_limit_on_evaluations_and_counts_its_screen():
+    instance = random_instance(5, stations=60, points=80)
+    first, second = (run(Lns(), instance, Goal("alpha", 30), 2, evaluations=12_000)[0] for _ in range(2))
+    assert first.answer.bits == second.answer.bits
+    assert first.answers[-1].evaluations == second.answers[-1].evaluations
+    assert 11_900 <= first.evaluations <= 12_000
+
+
+@pytest.mark.parametrize("strategy", [Lns(), Benders()], ids=lambda strategy: strategy.name)
+def test_a_selection_from_a_run_beside_this_one_is_taken_over(strategy):
+    instance, goal = random_instance(5, stations=60, points=80), Goal("alpha", 30)
+    found, objective = run(Lns(), instance, goal, evaluations=12_000)
+    poor = np.ones(60, bool)
+    with mock.patch.object(Search, "best", None):
+        assert run(strategy, instance, goal, evaluations=6, start=poor)[1] > objective + 1
+    with mock.patch.object(Search, "best", found.answer.selection(60)):
+        assert run(strategy, instance, goal, evaluations=6, start=poor)[1] <= objective

@@ -6,32 +6,47 @@ from collections.abc import Sequence
 import numpy as np
 
 import vnbench
-from vnbench_lns.energy import Energy
-from vnbench_toolbox.neighbours import neighbours
+from vnbench_lns.annealing.energy import Energy
+from vnbench_lns.annealing.screen import Terms, new_screen, propose
+from vnbench_toolbox.kernels import Integers
 
-_NEAR, _ALIKE = 100, 30  # neighbours of any cost, and of a cost within a factor of two
+_ALIKE = 30  # neighbours of a cost within a factor of two
 _DRAWN = 8  # candidates among which the one with the best bound on its gain is tried
 _MOST_ADDED, _MOST_DROPPED = 8, 12  # tried in one compound move
 _MOST_PICKS = 20
 _REMEMBERED = 100_000
+_MOST_SCREENINGS, _EVALUATIONS_PER_SCREENING = 100, 5000  # in one call of the screen
+_SCREENINGS_PER_TRY = 15  # about the time of one move
+_LEAST_SHARE = 0.1  # of rebuilds, and of the small moves
+_LEARNING = 0.005
 
 
 class Moves:
-    """Random changes to a walk.
+    """Random changes to a walk, which add only the stations of a core.
 
     Attributes:
-        walk: The current selection.
-        leased: Its stations that may be dropped.
+        leased: The walk's stations that may be dropped.
+        tries: The moves tried since `start`, with the screen's counted by the time that they take.
     """
 
     def __init__(
-        self, problem: vnbench.ProblemInstance, walk: vnbench.Walk, energy: Energy, py_random: random.Random
+        self,
+        problem: vnbench.ProblemInstance,
+        search: vnbench.Search,
+        energy: Energy,
+        py_random: random.Random,
+        neighbours: Sequence[Integers],
+        core: vnbench.Selection,
     ) -> None:
-        self.walk, self._energy, self._py_random = walk, energy, py_random
+        self._search, self._energy, self._py_random = search, energy, py_random
         self._costs = problem.stations.cost
         self._cost: list[float] = self._costs.tolist()
-        self._optional = optional = ~problem.stations.required
-        self._near = [near[optional[near]].tolist() for near in neighbours(problem, _NEAR)]
+        self._optional = ~problem.stations.required
+        usable = core & self._optional
+        self._core: list[int] = np.flatnonzero(usable).tolist()
+        self._near: list[list[int]] = [[] for _ in self._cost]
+        for station in self._core:
+            self._near[station] = neighbours[station][usable[neighbours[station]]].tolist()
         self._alike = [
             [other for other in near if cost / 2 <= self._cost[other] <= 2 * cost][:_ALIKE]
             for cost, near in zip(self._cost, self._near, strict=True)
@@ -48,6 +63,20 @@ class Moves:
         self._kinds = [kind for kind, share in shares.items() for _ in range(share)]
         # For a selection and a move from it, a satisfaction that the move has failed to reach.
         self._missed: dict[tuple[int, ...], float] = {}
+        rng = np.random.default_rng(py_random.getrandbits(63))
+        self._screen = new_screen(problem, core | problem.stations.required, self._near, rng)
+        # The screen's tries count as evaluations, so it gets few where those are scarce.
+        self._screenings = int(
+            max(1, min(_MOST_SCREENINGS, search.evaluations_left / _EVALUATIONS_PER_SCREENING))
+        )
+        # How often rebuilds and the small moves have lately been kept.
+        self._rebuild_success = self._small_success = 0.1
+
+    def start(self, walk: vnbench.Walk) -> None:
+        """Begin a round on a walk, in which moves that were rejected in haste get another chance."""
+        self.walk, self.tries = walk, 0.0
+        self._missed.clear()
+        self._screen.known_key[:] = 0
         self._keep()
 
     @property
@@ -55,15 +84,44 @@ class Moves:
         """The energy of the current selection."""
         return self._energy.of(self.walk.cost, self.walk.satisfaction)
 
-    def try_one(self, limit: float) -> bool:
-        """Try a random move, keep it if its energy is within `limit`, and say whether it was kept."""
+    def try_one(self, temperature: float) -> bool:
+        """Try a random move, keep it if annealing allows, and say whether it was kept."""
+        self.tries += 1
+        py_random = self._py_random
+        rebuild_share = self._rebuild_success / (self._rebuild_success + self._small_success + 1e-9)
+        if self.leased and py_random.random() < min(max(rebuild_share, _LEAST_SHARE), 1 - _LEAST_SHARE):
+            kept = self._rebuild(temperature)
+            self._rebuild_success += _LEARNING * (kept - self._rebuild_success)
+            return kept
+        limit = self.energy + temperature * py_random.expovariate(1)
         if not self.leased:
-            return self._add(self._py_random.randrange(len(self._cost)), limit)
-        return self._py_random.choice(self._kinds)(self._py_random.choice(self.leased), limit)
+            return bool(self._core) and self._try([py_random.choice(self._core)], [], limit)
+        kept = py_random.choice(self._kinds)(py_random.choice(self.leased), limit)
+        self._small_success += _LEARNING * (kept - self._small_success)
+        return kept
 
-    def forget(self) -> None:
-        """Give moves that were rejected in haste another chance."""
-        self._missed.clear()
+    def _rebuild(self, temperature: float) -> bool:
+        """Try the first rebuilt district that the screen passes."""
+        walk, energy, screen = self.walk, self._energy, self._screen
+        before = walk.satisfaction
+        terms = Terms(walk.cost, before, float(energy.price), energy.floor, energy.cap, temperature)
+        random_seed = self._py_random.getrandbits(32)
+        tried, dropped, changed, slot, limit = propose(
+            screen, walk.selection, self._leased_array, terms, self._screenings, random_seed
+        )
+        self._search.spend(tried)
+        self.tries += tried / _SCREENINGS_PER_TRY
+        if not dropped:
+            return False
+        drop, add = screen.changed[:dropped].tolist(), screen.changed[dropped:changed].tolist()
+        if self._try(add, drop, limit):
+            screen.known_gain[slot] = walk.satisfaction - before
+            return True
+        # It fell short by an unknown amount, so it may be tried again with a wider limit.
+        screen.known_gain[slot] = (
+            self._needed(add, drop, limit) - before - temperature / (energy.price or 1.0)
+        )
+        return False
 
     def _swap(self, station: int, limit: float) -> bool:
         """Replace a station by one of similar cost and reach."""
@@ -123,9 +181,11 @@ class Moves:
 
     def _promising(self, station: int) -> int | None:
         """Return a free station, from near this one or from anywhere: full stations pass capacity along."""
-        pool: Sequence[int] = range(len(self._cost))
+        pool: Sequence[int] = self._core
         if self._near[station] and self._py_random.random() < 0.5:
             pool = self._near[station]
+        if not pool:
+            return None
         drawn = [each for each in self._py_random.choices(pool, k=_DRAWN) if not self._is_leased[each]]
         return drawn[int(self._rates(np.array(drawn)).argmax())] if drawn else None
 
@@ -150,10 +210,7 @@ class Moves:
 
     def _step(self, add: list[int], drop: list[int], limit: float) -> bool:
         """Make a move and leave it pending, if its energy is within the limit."""
-        walk, cost, before = self.walk, self._cost, self.walk.selection
-        needed = self._energy.needed(
-            walk.cost + sum([cost[s] for s in add]) - sum([cost[s] for s in drop]), limit
-        )
+        walk, before, needed = self.walk, self.walk.selection, self._needed(add, drop, limit)
         key = (hash(before.tobytes()), *add, *drop)
         if needed > 1 or needed >= self._missed.get(key, 2):
             return False
@@ -162,9 +219,16 @@ class Moves:
             return True
         walk.undo()
         if len(self._missed) >= _REMEMBERED:
-            self.forget()
+            self._missed.clear()
         self._missed[key] = needed
         return False
+
+    def _needed(self, add: list[int], drop: list[int], limit: float) -> float:
+        """Return the satisfaction with which a move's energy is within the limit."""
+        cost = self._cost
+        return self._energy.needed(
+            self.walk.cost + sum([cost[s] for s in add]) - sum([cost[s] for s in drop]), limit
+        )
 
     def _settle(self, steps: int, limit: float) -> bool:
         """Keep the pending steps if the energy is within the limit, or else undo them all."""
@@ -178,5 +242,6 @@ class Moves:
         """Make the pending steps final, and return True."""
         self.walk.keep()
         self._is_leased: list[bool] = self.walk.selection.tolist()
-        self.leased: list[int] = np.flatnonzero(self.walk.selection & self._optional).tolist()
+        self._leased_array = np.flatnonzero(self.walk.selection & self._optional)
+        self.leased: list[int] = self._leased_array.tolist()
         return True

@@ -1,19 +1,13 @@
-"""`lns` and `solve` on a city, and the cost of ten times its size. Name the parts to run, or none for all."""
+"""The time and memory that ten times a city takes to load and to evaluate."""
 
 import multiprocessing
-import resource
-import sys
 import time
 import tracemalloc
 from concurrent.futures import ProcessPoolExecutor
 
 import numpy as np
 
-import vnbench
-from cases import source
-from harness import FRESH_SEEDS, drawn, fixed, run, search_on, seconds_each
-from vnbench.hooks import Plugins
-from vnbench.scenario import read_recipe
+from harness import FRESH_SEEDS, drawn, search_on, seconds_each
 
 ALPHA = 400
 TENFOLD = {
@@ -25,29 +19,6 @@ TENFOLD = {
     "providers.1.train.points": 20_000,
     "providers.1.test.points": 20_000,
 }
-
-
-def lns() -> None:
-    for name, instance in {
-        "fixed-city": fixed("fixed-city"),
-        "a fresh city": drawn("city", FRESH_SEEDS[0]),
-    }.items():
-        print(
-            name, *(f"{each} {run(each, instance, ALPHA, 60)[1]:.2f}" for each in ("greedy", "lns")), sep="; "
-        )
-
-
-def solve() -> None:
-    fresh = read_recipe("city", Plugins(), {"seed": FRESH_SEEDS[0]}).build()
-    for scenario, seconds in ((source("fixed-city"), 300), (fresh, 120)):
-        found = vnbench.solve(scenario, time_limit=seconds)
-        peak = sum(
-            resource.getrusage(who).ru_maxrss for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN)
-        )
-        print(
-            f"{found.scenario}, {seconds} s: loss {found.train.loss:.2f}, gap {found.gap:.2%}, "
-            f"{peak / 1024:.0f} MB"
-        )
 
 
 def load_and_evaluate(overrides: dict, traced: bool) -> tuple[float, float, float]:
@@ -76,14 +47,5 @@ def scale(links: dict | None = None) -> None:
         print(f"{name}: {small:.3g} → {large:.3g}, {large / small:.1f} ×")
 
 
-def tenfold() -> None:
-    instance = drawn("city", FRESH_SEEDS[0], TENFOLD)
-    for name in ("greedy", "lns"):
-        outcome, loss = run(name, instance, 10 * ALPHA, 600)
-        print(f"ten cities, {name}: loss {loss:.1f} in {outcome.seconds:.0f} s")
-
-
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (lns, solve, scale, tenfold)}
-    for wanted in sys.argv[1:] or parts:
-        parts[wanted]()
+    scale()

@@ -55,19 +55,22 @@ def search_on(instance: Instance, alpha: float) -> Search:
     )
 
 
+def run_on(
+    name: str, instance: Instance, goal: Goal, seconds: float, seed: int = 0, **options: Any
+) -> tuple[Outcome, float]:
+    """A strategy's outcome, and its answer's train loss, cost or satisfaction."""
+    strategy = Plugins().strategies[name].cls(**options)
+    problem, evaluator, outcome = Problem(instance, goal), evaluator_for(instance), Outcome(seconds)
+    attempt(strategy, problem, evaluator, seed, Limits(seconds), outcome.handle_event, catch=False)
+    z = outcome.answer.selection(len(instance.stations))
+    return outcome, goal.measure_of(instance.stations.cost_of(z), evaluator.satisfaction(z))
+
+
 def run(
     name: str, instance: Instance, alpha: float, seconds: float, seed: int = 0, **options: Any
 ) -> tuple[Outcome, float]:
     """A strategy's outcome and train loss."""
-    strategy = Plugins().strategies[name].cls(**options)
-    problem, evaluator, outcome = (
-        Problem(instance, Goal("alpha", alpha)),
-        evaluator_for(instance),
-        Outcome(seconds),
-    )
-    attempt(strategy, problem, evaluator, seed, Limits(seconds), outcome.handle_event, catch=False)
-    z = outcome.answer.selection(len(instance.stations))
-    return outcome, instance.stations.cost_of(z) + alpha * (1 - evaluator.satisfaction(z))
+    return run_on(name, instance, Goal("alpha", alpha), seconds, seed, **options)
 
 
 def optimum(instance: Instance) -> Selection:

@@ -1,4 +1,4 @@
-"""How fast `benders` proves optima and how near `lns` comes. Name the parts to run, or none for all."""
+"""How fast `benders` proves optima. Name the parts to run, or none for all."""
 
 import sys
 import tempfile
@@ -41,15 +41,6 @@ def printed() -> None:
         print(f"{name}: benders {own:.2f} s, HiGHS {proof(outcome, loss, 20)}, {outcome.seconds / own:.0f} ×")
 
 
-def lns() -> None:
-    for name, instance in (family("prelim") | family("case2")).items():
-        optimum = run("benders", instance, 20, 120)[1]
-        excess = [run("lns", instance, 20, 5, seed)[1] / optimum - 1 for seed in range(10)]
-        print(
-            f"{name}: {sum(each <= 1e-3 for each in excess)} of 10 within 0.1%, worst {max(excess):.2%} off"
-        )
-
-
 def covering() -> None:
     from orlib import write_scenario
 
@@ -64,6 +55,6 @@ def covering() -> None:
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (proofs, printed, lns, covering)}
+    parts = {part.__name__: part for part in (proofs, printed, covering)}
     for wanted in sys.argv[1:] or parts:
         parts[wanted]()

@@ -38,9 +38,7 @@ def _town_runs(instance) -> None:
     longs = [run("lns", instance, ALPHA, 100, seed)[1] for seed in range(100, 111)]
     excess = np.array(shorts) / min(shorts + longs) - 1
     print("in 100 s:", *(f"{loss:.3f}" for loss in longs))
-    print(
-        f"{(excess <= 0.003).sum()} of 10 within 0.3% of {min(shorts + longs):.3f}, the worst {excess.max():.2%}"
-    )
+    print(f"{(excess <= 0.003).sum()} of 10 within 0.3% of the best, the worst {excess.max():.2%} off")
 
 
 def fixed_town() -> None:

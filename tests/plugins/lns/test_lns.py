@@ -1,3 +1,4 @@
+from dataclasses import replace
 from unittest import mock
 
 import numpy as np
@@ -39,8 +40,13 @@ def test_lns_finds_the_optimum_with_graded_links_and_with_interference(goal):
             assert objective == pytest.approx(brute_force(instance)(goal), rel=1e-9, abs=1e-9), seed
 
 
-def test_lns_repeats_under_a_limit_on_evaluations_and_counts_its_screen():
+def _with_tight_capacity():
     instance = random_instance(5, stations=60, points=80)
+    return replace(instance, stations=replace(instance.stations, capacity=instance.stations.capacity / 6))
+
+
+def test_lns_repeats_under_a_limit_on_evaluations_and_counts_its_screen():
+    instance = _with_tight_capacity()
     first, second = (run(Lns(), instance, Goal("alpha", 30), 2, evaluations=12_000)[0] for _ in range(2))
     assert first.answer.bits == second.answer.bits
     assert first.answers[-1].evaluations == second.answers[-1].evaluations
@@ -49,7 +55,7 @@ def test_lns_repeats_under_a_limit_on_evaluations_and_counts_its_screen():
 
 @pytest.mark.parametrize("strategy", [Lns(), Benders()], ids=lambda strategy: strategy.name)
 def test_a_selection_from_a_run_beside_this_one_is_taken_over(strategy):
-    instance, goal = random_instance(5, stations=60, points=80), Goal("alpha", 30)
+    instance, goal = _with_tight_capacity(), Goal("alpha", 30)
     found, objective = run(Lns(), instance, goal, evaluations=12_000)
     poor = np.ones(60, bool)
     with mock.patch.object(Search, "best", None):

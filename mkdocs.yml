@@ -19,6 +19,7 @@ nav:
       - Run a study: studies.md
       - Run on a cluster: cluster.md
       - Choose a sample size: saa.md
+      - Upgrade from 0.1: upgrading.md
       - Start from an example: repository/examples/README.md
       - Run the benchmarks: repository/benchmarks/README.md
       - Contribute: repository/CONTRIBUTING.md

@@ -5,11 +5,11 @@ import numpy as np
 import pytest
 
 from interfering import interfering_instance
-from reference import brute_force, random_instance, run
+from reference import brute_force, random_instance, run, search_on
 from vnbench import Search
-from vnbench.model import Goal
-from vnbench_benders import Benders
+from vnbench.model import Goal, Problem
 from vnbench_lns import Lns
+from vnbench_toolbox.master import Master
 
 GOALS = [Goal("alpha", 0), Goal("alpha", 8), Goal("alpha", 1e9), Goal("target", 0.7), Goal("budget", 2)]
 
@@ -53,12 +53,13 @@ def test_lns_repeats_under_a_limit_on_evaluations_and_counts_its_screen():
     assert 11_900 <= first.evaluations <= 12_000
 
 
-@pytest.mark.parametrize("strategy", [Lns(), Benders()], ids=lambda strategy: strategy.name)
-def test_a_selection_from_a_run_beside_this_one_is_taken_over(strategy):
+def test_a_selection_from_a_run_beside_this_one_is_taken_over():
     instance, goal = _with_tight_capacity(), Goal("alpha", 30)
     found, objective = run(Lns(), instance, goal, evaluations=12_000)
     poor = np.ones(60, bool)
-    with mock.patch.object(Search, "best", None):
-        assert run(strategy, instance, goal, evaluations=6, start=poor)[1] > objective + 1
+    master = Master(Problem(instance, goal), search_on(instance, goal), poor)
+    assert min(master.objective, run(Lns(), instance, goal, evaluations=6, start=poor)[1]) > objective + 1
     with mock.patch.object(Search, "best", found.answer.selection(60)):
-        assert run(strategy, instance, goal, evaluations=6, start=poor)[1] <= objective
+        assert run(Lns(), instance, goal, evaluations=6, start=poor)[1] <= objective
+        master.listen()
+        assert master.objective == objective

@@ -1,8 +1,8 @@
 """Branch-and-cut on the evaluator's minimum cuts, in one SCIP tree.
 
 `tree` has the course of a run, `model` the variables and rows, `counts` what SCIP branches on, and `handler`
-the callbacks that add cuts. `subsets` takes SCIP's place for a few stations that interfere.
-What `sdep` needs as well goes in `vnbench_toolbox`.
+the callbacks that add cuts. `subsets` takes SCIP's place for a few stations that interfere, and
+`decomposition` goes before it on a large region. What `sdep` needs as well goes in `vnbench_toolbox`.
 """
 
 from dataclasses import dataclass

@@ -1,9 +1,10 @@
-"""The course of a run: a first answer, the Lagrangian bound, the root's cuts, then SCIP's tree."""
+"""A run: a first answer, bounds from prices and districts, the root's cuts, then SCIP's tree."""
 
 import numpy as np
 from pyscipopt import SCIP_STAGE
 
 import vnbench
+from vnbench_benders.decomposition import prove_by_districts
 from vnbench_benders.model import build_model
 from vnbench_benders.subsets import SubsetSearch
 from vnbench_lns.course import improve
@@ -32,15 +33,17 @@ def solve(problem: vnbench.ProblemInstance, search: vnbench.Search) -> vnbench.S
     master = Master(problem, search, _first_answer(problem, search, pricing))
     if master.settled:
         return master.conclude()
-    levels = _price(master, pricing).levels
+    relaxation = _price(master, pricing)
     if not problem.monotone and master.worth_leasing().sum() <= _MOST_FOR_SUBSETS:
         if not master.settled:
             SubsetSearch(master).exhaust()
         return master.conclude()
     covering = is_covering(problem)
+    if not covering:
+        prove_by_districts(master, relaxation)
     while not master.settled:
         scaled = ScaledMaster(master)
-        cuts = None if covering else root_cuts(scaled, _ROOT_SHARE * search.seconds_left, levels)
+        cuts = None if covering else root_cuts(scaled, _ROOT_SHARE * search.seconds_left, relaxation.levels)
         if not master.settled:
             _branch_and_cut(scaled, cuts)
         if not scaled.outdated:

@@ -104,7 +104,7 @@ class Master:
 
     def adopt(self, relaxation: "Relaxation") -> None:
         """Prove a relaxation's bound, and note the stations that it shows to be in no better selection."""
-        self.prove(relaxation.bound - self._objective_at_zero)
+        self.prove_objective(relaxation.bound)
         self._value_if_leased = relaxation.bounds_if_leased() - self._objective_at_zero
 
     def listen(self) -> None:
@@ -144,6 +144,10 @@ class Master:
         # A bound of 0 would only show as a gap of 100%.
         if self.goal_is_met and (self._bound > 0 or self.settled):
             self.search.prove(self._objective - max(0.0, self.value - self._bound))
+
+    def prove_objective(self, bound: float) -> None:
+        """Report a bound on the objective of every selection."""
+        self.prove(bound - self._objective_at_zero)
 
     def conclude(self) -> vnbench.Selection:
         """Return the answer, and state the bound once more now that the best is final."""

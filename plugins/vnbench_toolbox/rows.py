@@ -9,6 +9,7 @@ Floats = NDArray[np.float64]
 
 # `Goal.feasible` lets a target be missed by this much, and a budget passed by this share.
 GOAL_ROUNDING = 1e-9
+SUM_ERROR = 1e-11  # what rounding may add to a sum, as a share of its terms
 
 # A coefficient is negligible below this share of its row's size, or of `_LEAST_SIZE` in a smaller row.
 _NEGLIGIBLE_SHARE = 1e-7

@@ -101,17 +101,27 @@ def check_relaxation(oracle, goal, claims):
     for _ in range(25):
         relaxation.improve()
     if_leased = relaxation.bounds_if_leased()
+    by_districts = bound_by_districts(relaxation, oracle.instance, count=2 + len(if_leased) % 3, rounds=8)
     witnesses = [claim.selection | oracle.required for claim in claims]
     if oracle.can_enumerate:
         witnesses.append(oracle.optimum(goal))
     for selection in witnesses:
         measure = oracle.measure(goal, selection, -oracle.tolerance)
-        bound = if_leased[selection].max(initial=relaxation.bound) + (goal.alpha or 0)
+        bound = if_leased[selection].max(initial=max(relaxation.bound, by_districts)) + (goal.alpha or 0)
         if not bound <= measure + 1e-12 * abs(measure) + oracle.tolerance * (
             goal.alpha or goal.kind == "budget"
         ):
             stations = np.flatnonzero(selection).tolist()
             yield f"the relaxation on {goal!r}: FALSE BOUND {bound!r}; {stations} reaches {measure!r}"
+
+
+def bound_by_districts(relaxation, instance, count, rounds):
+    """Any division gives a true bound, so the points are put in random places."""
+    points = sum(len(sample.demand) for sample in instance.samples)
+    districts = list(relaxation.divide(np.random.default_rng(points).random((points, 2)), count))
+    for district in districts * rounds:
+        district.branch()
+    return relaxation.bound_from(districts)
 
 
 def _is_proved(claim, rounding):

@@ -3,7 +3,8 @@
 from collections.abc import Callable
 
 import vnbench
-from vnbench_toolbox.relaxation.relaxation import STEPS, Relaxation
+from vnbench_toolbox.relaxation.relaxation import Relaxation
+from vnbench_toolbox.relaxation.steps import STEPS
 
 
 class Pricing:

@@ -6,22 +6,22 @@ equals the linear relaxation. Interference is left out, which can only lower the
 """
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 
 import vnbench
 from vnbench_toolbox.points import point_worths
+from vnbench_toolbox.relaxation.districts import District, Division, number_districts
 from vnbench_toolbox.relaxation.links import group_links, with_shortfall
-from vnbench_toolbox.relaxation.steps import State, best_stations, earnings, iterate
-from vnbench_toolbox.rows import GOAL_ROUNDING, Floats
+from vnbench_toolbox.relaxation.steps import STEPS, State, best_stations, earnings, iterate
+from vnbench_toolbox.rows import GOAL_ROUNDING, SUM_ERROR, Floats
 
-STEPS = 20  # in a round, between two choices of the stations that take part
 _LEAST_SCALE = 0.3  # of a point's first price
 _PROMISING = 0.9  # the earnings per rent from which a station may take part
 _MEMORY = 5  # the mean of the prices covers about the last fifth of the rounds
 _FEWEST_ROUNDS = 12
 _CLOSED_GAP = 1e-9
-_SUM_ERROR = 1e-11  # what rounding may add to a sum, as a share of its terms
 _SATISFACTION_ERROR = 1e-10  # what the evaluator's rounding of rates may add
 
 
@@ -61,6 +61,7 @@ class Relaxation:
             cost=cost,
             share=np.ones(len(links.point)),
             capacity_price=np.zeros(len(links.binds)),
+            price_is_fixed=np.zeros(len(links.binds), bool),
             price=np.zeros(len(worth)),
             most_price=most_price,
             least_scale=np.zeros(len(worth)),
@@ -78,10 +79,7 @@ class Relaxation:
     @property
     def bound(self) -> float:
         """An objective that no selection which meets the goal is below."""
-        if not self._cost_step:
-            return self._bound
-        steps = math.ceil((self._bound - self._offset) / self._cost_step * (1 - _SUM_ERROR) - 1e-6)
-        return max(self._bound, (self._offset + steps * self._cost_step) * (1 - _SUM_ERROR))
+        return self._rounded_up(self._bound)
 
     @property
     def prices(self) -> Floats:
@@ -102,8 +100,8 @@ class Relaxation:
 
     def bounds_if_leased(self) -> Floats:
         """Return for each station a bound on the objective of the selections that have it."""
-        rent = self._best_cost_price * self._state.cost * (1 - _SUM_ERROR)
-        return self._bound + (rent - self._best_earnings * (1 + _SUM_ERROR)).clip(0)[: self._count]
+        rent = self._best_cost_price * self._state.cost * (1 - SUM_ERROR)
+        return self._bound + (rent - self._best_earnings * (1 + SUM_ERROR)).clip(0)[: self._count]
 
     def has_converged(self, objective: float, share: float) -> bool:
         """Say whether the last third of the rounds closed less than this share of the gap to an objective."""
@@ -133,6 +131,30 @@ class Relaxation:
             self._price_all(self._mean_price, restart=self._none)
         self._price_all(mean, restart=~taking_part)
         self._bounds.append(self._bound)
+
+    def divide(self, places: Floats, count: int) -> Iterator[District]:
+        """Yield up to `count` districts, given the x and y of each point through all samples."""
+        state, price = self._state, self._best_price
+        settled = state._replace(share=state.share.copy(), capacity_price=state.capacity_price.copy())
+        earnings(self._links, settled, price, ~self._none)
+        settled = settled._replace(
+            price=price, level=self._mean_level, cost=self._best_cost_price * state.cost, share=state.share
+        )
+        division = Division(self._links, settled, number_districts(places[self._wanted], price, count))
+        return map(division.district, range(division.count))
+
+    def bound_from(self, districts: list[District]) -> float:
+        """Return the bound that all districts from `divide` prove. `improve` may not be called in between."""
+        budget_rent = self._best_cost_price * max(0.0, self._budget) * (1 + SUM_ERROR)
+        terms = [self._offset, -1e-15 * abs(self._offset), -budget_rent, *(each.bound for each in districts)]
+        return self._rounded_up(math.fsum(terms))
+
+    def _rounded_up(self, bound: float) -> float:
+        """Return a bound on cost as the next sum that the costs can make, and any other as it is."""
+        if not self._cost_step:
+            return bound
+        steps = math.ceil((bound - self._offset) / self._cost_step * (1 - SUM_ERROR) - 1e-6)
+        return max(bound, (self._offset + steps * self._cost_step) * (1 - SUM_ERROR))
 
     def _set_first_prices(self, worth: Floats) -> None:
         """Price each point at the least rent per worth of a station that reaches it."""
@@ -167,12 +189,13 @@ class Relaxation:
         cost, price = self._state.cost, np.nan_to_num(price).clip(0, self._state.most_price)
         self._earnings = earned = earnings(self._links, self._state, price, restart) * self._affordable
         cost_price = _clearing_price(earned, cost, self._budget) if self._budget >= 0 else 1.0
-        pays = earned > cost_price * cost * (1 - _SUM_ERROR)
+        pays = earned > cost_price * cost * (1 - SUM_ERROR)
         profit = (earned - cost_price * cost).clip(0).sum() + cost_price * max(0.0, self._budget)
-        error = _SUM_ERROR * (price.sum() + earned[pays].sum() + profit) + 1e-15 * abs(self._offset)
+        error = SUM_ERROR * (price.sum() + earned[pays].sum() + profit) + 1e-15 * abs(self._offset)
         bound = float(self._offset + price.sum() - profit - error)
         if bound > self._bound:
-            self._bound, self._best_earnings, self._best_cost_price = bound, earned, cost_price
+            self._bound, self._best_price = bound, price
+            self._best_earnings, self._best_cost_price = earned, cost_price
 
 
 def _clearing_price(earned: Floats, cost: Floats, budget: float) -> float:

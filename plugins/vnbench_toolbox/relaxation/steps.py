@@ -10,12 +10,14 @@ from functools import partial
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 import vnbench
 from vnbench_toolbox.kernels import Integers, inlined, span
 from vnbench_toolbox.relaxation.links import Links
 from vnbench_toolbox.rows import Floats
 
+STEPS = 20  # in a round, between two choices of the stations that take part
 _LEAST_LEVEL = 0.1  # added to a level in sizing its step, so that it can leave 0
 _SHARE_STEP = 0.3
 _DAMPING = 0.1  # the weight in a Newton step of the variables that are at a limit
@@ -32,6 +34,7 @@ class State(NamedTuple):
     cost: Floats  # by station
     share: Floats  # by link
     capacity_price: Floats  # by group
+    price_is_fixed: NDArray[np.bool_]  # by group: its links pay the capacity's price, and have no limit
     price: Floats  # by point
     most_price: Floats  # by point: what leaving it unserved costs
     least_scale: Floats  # by point: added to its price in sizing steps
@@ -98,20 +101,28 @@ def _update_shares(links: Links, state: State, station: int) -> float:
             for link in span(links.first_link, group):
                 earned += price[point[link]]
             continue
-        # One Newton step on the price at which the capacity is just used.
-        capacity_price, used, slope = state.capacity_price[group], 0.0, 1e-300
-        damping = min(_DAMPING, _MOST_DAMPED / (links.first_link[group + 1] - links.first_link[group]))
-        for link in span(links.first_link, group):
-            moved = share[link] + step[link] * (price[point[link]] - capacity_price * load[link])
-            used += min(1.0, max(0.0, moved)) * load[link]
-            slope += step[link] * load[link] ** 2 * (1.0 if (moved > 0) & (moved < 1) else damping)
-        capacity_price = state.capacity_price[group] = max(0.0, capacity_price + (used - 1) / slope)
-        earned += capacity_price
+        if not state.price_is_fixed[group]:
+            earned += _update_capacity_price(links, state, group)
+        capacity_price = state.capacity_price[group]
         for link in span(links.first_link, group):
             margin = price[point[link]] - capacity_price * load[link]
             share[link] = min(1.0, max(0.0, share[link] + step[link] * margin))
             earned += margin * share[link]
     return earned
+
+
+@partial(inlined, fastmath=True)
+def _update_capacity_price(links: Links, state: State, group: int) -> float:
+    """Make one Newton step on the price at which the next shares just use a capacity, and return it."""
+    capacity_price, used, slope = state.capacity_price[group], 0.0, 1e-300
+    damping = min(_DAMPING, _MOST_DAMPED / (links.first_link[group + 1] - links.first_link[group]))
+    for link in span(links.first_link, group):
+        step, load = state.share_step[link], links.load[link]
+        moved = state.share[link] + step * (state.price[links.point[link]] - capacity_price * load)
+        used += min(1.0, max(0.0, moved)) * load
+        slope += step * load**2 * (1.0 if (moved > 0) & (moved < 1) else damping)
+    state.capacity_price[group] = max(0.0, capacity_price + (used - 1) / slope)
+    return state.capacity_price[group]
 
 
 @inlined
@@ -138,11 +149,11 @@ def earnings(links: Links, state: State, price: Floats, restart: vnbench.Selecti
     margins, order = np.empty(len(price)), np.empty(len(price), np.int64)
     for station in range(len(earned)):
         for group in span(links.first_group, station):
-            capacity_price = (
-                _clearing_price(links, price, group, margins, order) if links.binds[group] else 0.0
-            )
-            # By duality, this sum is too high if that price is off, and never too low.
-            earned[station] += capacity_price
+            capacity_price = state.capacity_price[group]
+            if links.binds[group] and not state.price_is_fixed[group]:
+                # By duality, the sum is too high if this price is off, and never too low.
+                capacity_price = _clearing_price(links, price, group, margins, order)
+                earned[station] += capacity_price
             for link in span(links.first_link, group):
                 earned[station] += max(0.0, price[links.point[link]] - capacity_price * links.load[link])
             if restart[station] and links.binds[group]:

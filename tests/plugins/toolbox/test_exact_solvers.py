@@ -14,6 +14,7 @@ from vnbench.model import Goal
 from vnbench.scenario import read_recipe
 from vnbench_benders import Benders
 from vnbench_sdep import Sdep
+from vnbench_toolbox.relaxation.relaxation import Relaxation
 
 SDEPS = [Sdep(formulation, solver) for formulation in ("tight", "printed") for solver in ("cbc", "highs")]
 WEIGHTS = [(1.0,), (1.0,), (3.0, 1.0), (1.0, 0.1, 1.0)]
@@ -61,6 +62,15 @@ def test_benders_equals_brute_force_from_an_empty_start():
 def test_benders_equals_brute_force_from_its_own_start():
     for seed in range(300, 310):
         check_against_brute_force(Benders(), seed, 10)
+
+
+def test_benders_equals_brute_force_when_it_divides_the_region(monkeypatch):
+    monkeypatch.setattr("vnbench_benders.decomposition._LEASED_PER_DISTRICT", 1)
+    divisions, divide = [], Relaxation.divide
+    monkeypatch.setattr(Relaxation, "divide", lambda *given: divisions.append(given) or divide(*given))
+    for seed in range(401, 409):
+        check_against_brute_force(Benders(), seed, 9, graded=seed % 4 == 0, start=np.ones(9, bool))
+    assert len(divisions) >= 8
 
 
 @pytest.mark.parametrize("strategy", SDEPS, ids=str)

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from scipy.optimize import linprog
 
+from fuzz.solver_checks import bound_by_districts
 from reference import all_selections, random_instance
 from vnbench.model import Goal, Problem
 from vnbench.slicing.evaluator import evaluator_for
@@ -91,3 +92,21 @@ def test_a_bound_on_cost_is_rounded_up_to_a_sum_that_the_costs_can_make():
     plain = _linear_relaxation(instance, goal)
     assert plain % 0.35 > 0.02
     assert _relaxed(instance, goal, 100).bound == pytest.approx(np.ceil(plain / 0.35) * 0.35, rel=1e-9)
+
+
+@pytest.mark.parametrize("goal", GOALS, ids=str)
+def test_districts_lift_the_bound_but_never_past_the_optimum(goal):
+    lifted = 0
+    for seed in range(8):
+        instance = _instance(seed, stations=9)
+        evaluator, relaxation = evaluator_for(instance), _relaxed(instance, goal, 60)
+        scores = [
+            (instance.stations.cost_of(z), evaluator.satisfaction(z))
+            for z in all_selections(instance) | instance.stations.required
+        ]
+        optimum = min(goal.objective(*score, 1) for score in scores if goal.feasible(*score))
+        for count in (1, 2, 5):
+            bound = bound_by_districts(relaxation, instance, count, rounds=40)
+            assert relaxation.bound - 1e-6 <= bound <= optimum, (seed, count)
+            lifted += bound > relaxation.bound + 0.1 * (optimum - relaxation.bound) + 1e-6
+    assert lifted >= 2

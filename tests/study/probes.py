@@ -125,6 +125,7 @@ class Faulty:
         problem.stations.cost.flags.writeable = True
 
     def census(self, problem, search):
+        gc.unfreeze()  # or what this process inherited at its fork is not listed
         samples = [each for each in gc.get_objects() if type(each) is type(problem.samples[0])]
         links = sum(sample.links.sum() for sample in problem.samples)
         search.note(points=sorted({len(sample.demand) for sample in samples}), links=links)

@@ -68,7 +68,7 @@ if __name__ == "__main__":
             value = value_of(record, selection)
             behind = record.goal.sort_key(value - record.best_known) / record.best_known
             print(
-                f"{record.name}, {solver}: {value:.0f}, {behind:.3%} behind {record.best_known:.0f};",
+                f"{record.name}, {solver}: {value:.0f}, {behind:z.3%} behind {record.best_known:.0f};",
                 f"bound {bound:.1f}; {seconds:.0f} s",
                 flush=True,
             )

@@ -21,6 +21,9 @@ def _city(overrides: dict) -> vnbench.Scenario:
 
 def _solve(scenario: vnbench.Scenario | str, seconds: float, **goal: float) -> None:
     found = vnbench.solve(scenario, time_limit=seconds, quiet=True, **goal)
+    if found.gap is None:
+        print(f"{found.scenario}, {goal}: {found.message}", flush=True)
+        return
     own, largest_worker = (
         resource.getrusage(who).ru_maxrss / 1024 for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN)
     )

@@ -10,12 +10,13 @@ _LEASED_PER_DISTRICT = 10  # in the first division; a larger district proves mor
 _COARSER = 0.75  # the districts of a division, as a share of those of the one before
 _FIRST_ROUNDS = 128  # the bound can stand still for half as many
 _WORTHWHILE = 0.02  # the share of the gap that twice the branching must close
+_LEAST_LIFT = 0.1  # the share of the gap that a division must close, for another to follow
 _MOST_BYTES = 5e8
 
 
 def prove_by_districts(master: Master, relaxation: Relaxation) -> None:
-    """Branch in ever fewer and larger districts, for as long as that raises the bound."""
-    count, proved = round(master.best.sum() / _LEASED_PER_DISTRICT), relaxation.bound
+    """Branch in ever fewer and larger districts, for as long as they lift the relaxation's bound."""
+    count = round(master.best.sum() / _LEASED_PER_DISTRICT)
     if count < 2 or not master.problem.geometric:
         return
     places = np.concatenate([np.column_stack([sample.x, sample.y]) for sample in master.problem.samples])
@@ -25,9 +26,9 @@ def prove_by_districts(master: Master, relaxation: Relaxation) -> None:
             master.search.spend(1)
             districts.append(district)
         bound = _branch(master, relaxation, districts)
-        if bound - proved <= _WORTHWHILE * (master.objective - proved):
+        if bound - relaxation.bound <= _LEAST_LIFT * (master.objective - relaxation.bound):
             return
-        count, proved = int(_COARSER * count), bound
+        count = int(_COARSER * count)
 
 
 def _branch(master: Master, relaxation: Relaxation, districts: list[District]) -> float:

@@ -137,3 +137,19 @@ def test_two_different_scenarios_of_one_name_are_refused(lab):
     with pytest.raises(vnbench.InputError, match="two different scenarios are called tiny"):
         lab.compare("guess", scenario=["tiny.toml", "other.toml"])
     assert not Path("out").exists()
+
+
+def test_targets_and_budgets_take_the_place_of_the_scenarios_alpha(lab):
+    runs = lab.compare("greedy", target="35%,0.5", budget=2)
+    goals = {(run.goal.kind, run.goal.value) for run in runs}
+    assert goals == {("target", 0.35), ("target", 0.5), ("budget", 2)}
+    assert "--target 35%,0.5 --budget 2" in runs.results.commands[0]
+    assert {run.goal.kind for run in lab.compare("greedy", alpha=4, budget=[1, 2])} == {"alpha", "budget"}
+
+
+def test_a_target_replaces_those_of_a_study_and_leaves_its_other_goals(lab):
+    Path("s.toml").write_text(
+        'alpha = [4]\ntargets = [0.2]\nscenarios = ["tiny.toml"]\nstrategies = ["greedy"]'
+    )
+    runs = lab.compare(study="s.toml", target=0.4, budget=3)
+    assert {(run.goal.kind, run.goal.value) for run in runs} == {("alpha", 4), ("target", 0.4), ("budget", 3)}

@@ -23,6 +23,8 @@ def compare(
     scenario: ScenarioLike | Iterable[ScenarioLike] | None = None,
     *,
     alpha: float | str | Iterable[float | str] | None = None,
+    target: float | str | Iterable[float | str] | None = None,
+    budget: float | str | Iterable[float | str] | None = None,
     seeds: int | str | Iterable[int] | None = None,
     time_limit: float | str | None = None,
     max_evals: int | str | None = None,
@@ -43,8 +45,10 @@ def compare(
     Args:
         strategies: Text such as `"ga[beta=0.5|1],sdep"`, a class, a configured object, or a list of these.
         scenario: A bundled name, a TOML file, a loaded scenario, or a list of these. By default `"demo"`.
-        alpha: One or more prices of full satisfaction. By default the scenario's.
-        seeds: A count, which means the seeds from 0, or a list of seeds. By default 10.
+        alpha: One or more prices of full satisfaction. By default the scenario's, if there is no other goal.
+        target: One or more shares of demand to serve at the least cost: `0.99` or `"95%,99%"`.
+        budget: One or more costs within which to serve the most.
+        seeds: A count, which means the seeds from 0, a list of seeds, or a range: `"10-19"`. By default 10.
         time_limit: For each run: seconds, or text such as `"5m"`. By default the scenario's, or else 60 s.
         max_evals: The most evaluations that a run may use. It makes answers repeatable.
         memory_limit: For each run with all its processes: bytes, or text such as `"4 GB"`.
@@ -76,6 +80,8 @@ def compare(
         scenario=scenario,
         plugins=plugins,
         alpha=alpha,
+        target=target,
+        budget=budget,
         seeds=seeds,
         time_limit=time_limit,
         max_evals=max_evals,

@@ -1,7 +1,7 @@
 """Turns the arguments of `compare` into a study, and into the command that repeats it."""
 
 import shlex
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from os import PathLike
 from pathlib import Path
@@ -30,6 +30,8 @@ class CompareRequest:
     scenario: object = None
     plugins: object = None
     alpha: object = None
+    target: object = None
+    budget: object = None
     seeds: object = None
     time_limit: object = None
     max_evals: object = None
@@ -78,8 +80,11 @@ class CompareRequest:
         cases, entries, memory = study.cases, study.entries, study.memory
         if self.alpha is not None:
             alphas = parse_goals("alpha", self.alpha, "alpha")
-            cases = [replace(case, goals=_with_alphas(case.goals, alphas) or alphas) for case in cases]
-            entries = [replace(entry, goals=_with_alphas(entry.goals, alphas)) for entry in entries]
+            cases = [replace(case, goals=_replaced(case.goals, alphas) or alphas) for case in cases]
+            entries = [replace(entry, goals=_replaced(entry.goals, alphas)) for entry in entries]
+        for goals in self._targets_and_budgets():
+            cases = [replace(case, goals=_other_kinds(case.goals or [], goals) + goals) for case in cases]
+            entries = [replace(entry, goals=_replaced(entry.goals, goals)) for entry in entries]
         if self.seeds is not None:
             seeds = parse_seeds(self.seeds, "seeds")
             cases = [replace(case, seeds=seeds) for case in cases]
@@ -94,12 +99,22 @@ class CompareRequest:
             memory = parse_memory(self.memory_limit, "memory limit")
         return Study(cases, entries, study.title, memory)
 
+    def _targets_and_budgets(self) -> Iterator[list[Goal]]:
+        if self.target is not None:
+            yield parse_goals("target", self.target, "target")
+        if self.budget is not None:
+            yield parse_goals("budget", self.budget, "budget")
 
-def _with_alphas(goals: Sequence[Goal] | None, alphas: list[Goal]) -> Sequence[Goal] | None:
-    """Replace the α among `goals`, if there are any. Targets and budgets stay."""
-    if goals is None or all(goal.alpha is None for goal in goals):
+
+def _replaced(goals: Sequence[Goal] | None, new: list[Goal]) -> Sequence[Goal] | None:
+    """Replace the goals of the new ones' kind, if there are any. Those of other kinds stay."""
+    if goals is None or all(goal.kind != new[0].kind for goal in goals):
         return goals
-    return alphas + [goal for goal in goals if goal.alpha is None]
+    return new + _other_kinds(goals, new)
+
+
+def _other_kinds(goals: Sequence[Goal], new: list[Goal]) -> list[Goal]:
+    return [goal for goal in goals if goal.kind != new[0].kind]
 
 
 def _shown_values(key: str, value: object, study: Study) -> list[object]:

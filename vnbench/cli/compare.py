@@ -17,7 +17,9 @@ def compare(
     ] = None,
     scenario: Annotated[list[str] | None, option("NAME|FILE", "May be repeated. Default: demo.")] = None,
     alpha: Annotated[list[str] | None, option("LIST", "Such as 10,20. Default: the scenario's.")] = None,
-    seeds: Annotated[str | None, option("N", "Run seeds 0 to N-1. Default: 10.")] = None,
+    target: Annotated[list[str] | None, option("LIST", "Least cost that serves each: 95%,99%.")] = None,
+    budget: Annotated[list[str] | None, option("LIST", "Most served within each cost: 8,10.")] = None,
+    seeds: Annotated[str | None, option("N", "Run seeds 0 to N-1, or a range: 10-19. Default: 10.")] = None,
     time_limit: Annotated[
         str | None, option("TIME", "Per run: 90, 90s or 5m. Default: the scenario's, or else 60s.")
     ] = None,
@@ -53,6 +55,8 @@ def compare(
         "scenario": scenario or None,
         "plugins": plugin or None,
         "alpha": ",".join(alpha) if alpha else None,
+        "target": ",".join(target) if target else None,
+        "budget": ",".join(budget) if budget else None,
         "seeds": seeds,
         "time_limit": time_limit,
         "max_evals": max_evals,

@@ -5,6 +5,7 @@ Each `parse_` function takes a value and `where`, the words that open its error 
 
 import csv
 import numbers
+import re
 from collections.abc import Container, Iterable, Mapping
 from typing import Any
 
@@ -25,6 +26,7 @@ _BYTES_BY_UNIT = {
 }
 _MEMORY = Dimension("amount of memory", '"800 MB" or "4 GB"', _BYTES_BY_UNIT)
 _LEAST_MEMORY = 100e6
+_SEED_RANGE = re.compile(r"(\d+) *[-\N{EN DASH}] *(\d+)")
 _LARGEST_COUNT = 2**53  # a float holds every whole number up to here
 
 
@@ -72,13 +74,29 @@ def parse_goals(kind: GoalKind, given: object, where: str) -> list[Goal]:
 
 
 def parse_seeds(given: object, where: str) -> list[int]:
-    """Parse a count, which stands for the seeds from 0, or a list of seeds."""
-    if isinstance(given, str) or not isinstance(given, Iterable):
+    """Parse a count, which stands for the seeds from 0, or seeds and ranges, as a list or as "3,10-19"."""
+    is_listed = _SEED_RANGE.search(given) if isinstance(given, str) else isinstance(given, Iterable)
+    if not is_listed:
         return list(range(parse_count(given, where, most=MAX_RUNS)))
-    seeds = [parse_count(seed, f"{where}: a seed", least=0) for seed in given]
+    seeds: list[int] = []
+    for member in split_list(given):
+        named = _seed_range(member, where)
+        if len(seeds) + len(named) > MAX_RUNS:
+            raise InputError(f"{where} has more than {MAX_RUNS:,} seeds. Give fewer.")
+        seeds += named
     if not seeds:
         raise InputError(f"{where} is empty. Give a count, or at least one seed.")
     return list(dict.fromkeys(seeds))
+
+
+def _seed_range(given: object, where: str) -> range:
+    """Parse one seed, or a range that includes both its ends."""
+    match = _SEED_RANGE.fullmatch(given.strip()) if isinstance(given, str) else None
+    ends = match.groups() if match else (given, given)
+    first, last = (parse_count(end, f"{where}: a seed", least=0) for end in ends)
+    if first > last:
+        raise InputError(f"{where}: the range {given} runs backwards. Write {last}-{first}.")
+    return range(first, last + 1)
 
 
 def parse_count(value: Any, where: str, least: int = 1, most: int = _LARGEST_COUNT) -> int:

@@ -6,10 +6,8 @@ from pathlib import Path
 from vnbench.analysis.saa import Assessment
 from vnbench.errors import InputError
 from vnbench.execution.fingerprint import digest_of
-from vnbench.results.folder import FORMAT
+from vnbench.results.folder import ASSESSMENTS, FORMAT
 from vnbench.whole_file import replacing
-
-_FOLDER = "saa"
 
 
 def save_assessment(folder: Path, assessment: Assessment) -> None:
@@ -17,7 +15,7 @@ def save_assessment(folder: Path, assessment: Assessment) -> None:
     selection = assessment.sizes[0].selected if assessment.given else None
     points = sorted({size.total_points for size in assessment.sizes})
     name = digest_of(assessment.scenario, assessment.alpha, selection, points)
-    path = folder / _FOLDER / f"{name}.json"
+    path = folder / ASSESSMENTS / f"{name}.json"
     try:
         path.parent.mkdir(exist_ok=True)
         with replacing(path) as file:
@@ -28,7 +26,7 @@ def save_assessment(folder: Path, assessment: Assessment) -> None:
 
 def read_assessments(folder: Path) -> list[Assessment]:
     """Read a result folder's assessments, by scenario and α."""
-    found = [_read(path) for path in sorted((folder / _FOLDER).glob("*.json"))]
+    found = [_read(path) for path in sorted((folder / ASSESSMENTS).glob("*.json"))]
     return sorted(found, key=lambda assessment: (assessment.scenario, assessment.alpha))
 
 

@@ -1,7 +1,9 @@
 """The layout of a result folder, and the reading of its manifest and line files."""
 
+import contextlib
 import json
 import logging
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field, fields
 from pathlib import Path
@@ -15,6 +17,7 @@ MANIFEST = "study.json"
 RUNS = "runs.jsonl"
 TRACES = "traces.jsonl"
 INSTANCES = "instances"
+ASSESSMENTS = "saa"
 
 # What every manifest of format 1 has.
 _REQUIRED_KEYS = (
@@ -27,6 +30,7 @@ _REQUIRED_KEYS = (
     "recipes",
     "environments",
 )
+_EXECUTION = re.compile(rb'\{"execution": ?"([^"]+)"')
 
 log = logging.getLogger("vnbench")
 
@@ -123,3 +127,22 @@ def read_records(folder: Path) -> Iterator[tuple[int, Run]]:
     if damaged:
         more = f", as are {len(damaged) - 1} more" if len(damaged) > 1 else ""
         log.warning("%s: line %d is torn or damaged and is left out%s.", folder / RUNS, damaged[0], more)
+
+
+class Traces:
+    """Finds the traces of a folder, by the names of their executions."""
+
+    def __init__(self, folder: Path) -> None:
+        self._path, self._offsets = folder / TRACES, {}
+        # The last one counts: an earlier trace of that name is from a run that was lost before its record.
+        for offset, line in lines(self._path):
+            if match := _EXECUTION.match(line):
+                self._offsets[match[1].decode(errors="replace")] = offset
+
+    def of(self, execution: str) -> dict[str, list[list[float]]]:
+        """Return an execution's `answers` and `bounds`, which are empty if none are stored."""
+        if execution in self._offsets:
+            with contextlib.suppress(ValueError):
+                stored = line_at(self._path, self._offsets[execution])
+                return {"answers": stored["answers"], "bounds": stored["bounds"]}
+        return {"answers": [], "bounds": []}

@@ -3,7 +3,6 @@
 import contextlib
 import gc
 import logging
-import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -14,20 +13,10 @@ import numpy as np
 
 from vnbench.model import Floats, Scenario
 from vnbench.results.bounds import BoundChecker
-from vnbench.results.folder import (
-    TRACES,
-    Manifest,
-    instance_path,
-    line_at,
-    lines,
-    read_manifest,
-    read_records,
-)
+from vnbench.results.folder import Manifest, Traces, instance_path, read_manifest, read_records
 from vnbench.results.instances import read_scenario
-from vnbench.results.record import Run
+from vnbench.results.record import Run, task_name_of
 from vnbench.results.versions import mixed_versions
-
-_EXECUTION = re.compile(rb'\{"execution": ?"([^"]+)"')
 
 log = logging.getLogger("vnbench")
 
@@ -89,10 +78,7 @@ class Results:
             Its trace, which is empty if none is stored. A bound that was refuted, or proved for another
                 goal, is left out.
         """
-        stored: dict[str, list[list[float]]] = {"answers": [], "bounds": []}
-        if run.execution in self._trace_offsets:
-            with contextlib.suppress(ValueError):
-                stored = line_at(self.folder / TRACES, self._trace_offsets[run.execution])
+        stored = self._traces.of(run.execution)
         bounds = [] if run.bound is None else stored["bounds"]
         return Trace(
             answers=np.array(stored["answers"], dtype=float).reshape(-1, 4),
@@ -114,13 +100,8 @@ class Results:
         return read_scenario(instance_path(self.folder, digest))
 
     @cached_property
-    def _trace_offsets(self) -> dict[str, int]:
-        # The last one counts: an earlier trace of that name is from a run that was lost before its record.
-        offsets = {}
-        for offset, line in lines(self.folder / TRACES):
-            if match := _EXECUTION.match(line):
-                offsets[match[1].decode(errors="replace")] = offset
-        return offsets
+    def _traces(self) -> Traces:
+        return Traces(self.folder)
 
 
 def open_results(folder: str | Path) -> Results:
@@ -214,7 +195,7 @@ def _without_pending_reruns(latest: dict[str, Run], manifest: Manifest) -> dict[
     """Leave out what an interrupted `--rerun` has yet to replace, so that no row mixes old and new runs."""
     kept, pending = {}, set()
     for key, run in latest.items():
-        if run.attempt > manifest.reruns.get(run.execution.partition(".")[0], 0):
+        if run.attempt > manifest.reruns.get(task_name_of(run), 0):
             kept[key] = run
         else:
             pending.add(run.label)

@@ -249,6 +249,11 @@ class Run:
         return remarks
 
 
+def task_name_of(run: Run) -> str:
+    """Return the name of the task that a record came from, which its attempts share."""
+    return run.execution.partition(".")[0]
+
+
 def satisfaction_in_words(train: Score, test: Score | None) -> str:
     """Return a phrase such as "satisfaction 97.10% on train, 95.32% on test"."""
     words = f"satisfaction {fine_percent(train.satisfaction)} on train"

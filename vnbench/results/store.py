@@ -72,6 +72,15 @@ class Store:
             with replacing(instance_path(self.folder, digest)) as file:
                 write_scenario(scenario, file)
 
+    def copy_from(self, folder: Path, pattern: str) -> None:
+        """Copy the files of another result folder that match a pattern, to the same places in this one."""
+        for source in sorted(folder.glob(pattern)):
+            target = self.folder / source.relative_to(folder)
+            with self._writing():
+                target.parent.mkdir(exist_ok=True)
+                with source.open("rb") as original, replacing(target) as file:
+                    shutil.copyfileobj(original, file)
+
     def append(self, runs: Sequence[Run], trace: Mapping[str, list[list[float]]] | None = None) -> None:
         """Append the records of one execution, and its trace."""
         with self._writing():

@@ -6,11 +6,11 @@ from collections.abc import Collection, Sequence
 
 from vnbench.errors import InputError, suggest
 from vnbench.hooks import Plugins
-from vnbench.results.record import Run
+from vnbench.results.record import Run, task_name_of
 from vnbench.strategy.specs import parse_strategies
 from vnbench.study.grids import ResolvedStrategy, RunGrid, settings_of
 from vnbench.study.labels import label_of
-from vnbench.study.tasks import Task, task_name_of
+from vnbench.study.tasks import Task
 from vnbench.text import counted
 
 log = logging.getLogger("vnbench")

@@ -10,7 +10,7 @@ from vnbench.errors import InputError
 from vnbench.execution.fingerprint import digest_of
 from vnbench.model import Goal
 from vnbench.results.folder import Manifest, read_records
-from vnbench.results.record import Run
+from vnbench.results.record import task_name_of
 from vnbench.study.grids import ResolvedStrategy, RunGrid, Variant
 
 
@@ -81,11 +81,6 @@ def list_tasks(
     order = {label: index for index, label in enumerate(instances)}
     in_order = sorted(tasks.values(), key=lambda task: (order[task.grid.variant.label], task.seed))
     return TaskList(in_order, asked)
-
-
-def task_name_of(run: Run) -> str:
-    """Return the name of the task that a record came from."""
-    return run.execution.partition(".")[0]
 
 
 def _task_name(grid: RunGrid, instance: str, goal: Goal, seed: int) -> str:

@@ -37,6 +37,7 @@ def run(label, *, seed=0, cost=10.0, train=0.9, test=0.9, goal=ALPHA, status="fi
         "options": {},
         "time_limit": 60.0,
         "seconds": 1.0,
+        "cpu_seconds": 1.0,
         "evaluations": 1000,
         "ended": "finished" if status == "optimal" else status,
         "key": key,

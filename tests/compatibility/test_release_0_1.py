@@ -45,6 +45,11 @@ def test_the_report_keeps_its_text():
     assert Path("results/report.md").read_text() == (HERE / "report.md").read_text()
 
 
+def test_a_merged_folder_gives_the_same_report():
+    python("-m vnbench merge results results --out merged")
+    assert Path("merged/report.md").read_text() == (HERE / "report.md").read_text()
+
+
 def test_a_folder_with_a_failed_run_opens():
     python("-m vnbench report with_failure")
     report = Path("with_failure/report.md").read_text()

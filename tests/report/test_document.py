@@ -195,3 +195,26 @@ def test_answers_with_capacity_to_spare_do_not_dilute_the_distance_at_equal_cost
     text = report([short, *ample, best(2, 0.3), best(6, 1)])
     assert "5.00 points of satisfaction behind the best selection of equal cost on train and 10.00" in text
     assert "Another 2 answers of ga cost 10 on average, where 6 buys" in text
+
+
+def test_a_run_that_was_short_of_processor_time_is_flagged(report, tmp_path):
+    runs = [run("a", seed=seed, seconds=4, cpu_seconds=cpu) for seed, cpu in enumerate([3.9, 2.1, 3.1])]
+    text = report([*runs, run("brief", seconds=0.1, cpu_seconds=0.01)])
+    assert "- 1 run of a had the processor for under 75% of the time." in text
+    assert [row["seed"] for row in table(tmp_path, "slowed")] == ["1"]
+
+
+def test_each_pair_has_its_wins_and_its_finding(report, tmp_path):
+    runs = []
+    for draw in range(9):
+        costs = {"a": 10 + draw, "twin": 10 + draw + (-1) ** draw / 100, "poor": 14 + draw}
+        runs += [run(label, scenario=f"town{draw}", cost=cost) for label, cost in costs.items()]
+    report(runs)
+    keys = ("strategy", "against", "wins", "losses", "finding")
+    assert [[row[key] for key in keys] for row in table(tmp_path, "pairs")] == [
+        ["a", "twin", "5", "4", "equivalent"],
+        ["twin", "poor", "9", "0", "better"],
+        ["a", "poor", "9", "0", "better"],
+    ]
+    places = [(row["best_place"], row["worst_place"]) for row in table(tmp_path, "across")]
+    assert places == [("1", "2"), ("1", "2"), ("3", "3")]

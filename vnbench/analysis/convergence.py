@@ -35,6 +35,30 @@ class Curve(NamedTuple):
         return np.append(np.inf, self.gaps)[answers_so_far]
 
 
+def anytime_score(answers: ArrayLike, contest: Contest) -> float:
+    """Return the primal integral of a trace (Berthold, 2013), from 0 to 1. Lower is better.
+
+    It is the mean, over the time limit, of the answer's distance from the best known one, as a share of the
+    larger of the two. That is 1 while no answer meets the goal.
+    """
+    rows = np.asarray(answers, dtype=float).reshape(-1, 4)
+    distances = [
+        1.0,
+        *(_distance(contest, cost, satisfaction) for cost, satisfaction in rows[:, 2:].tolist()),
+    ]
+    moments = np.concatenate([[0.0], (rows[:, 0] / contest.time_limit).clip(0, 1), [1.0]])
+    return float(np.diff(moments) @ distances)
+
+
+def _distance(contest: Contest, cost: float, satisfaction: float) -> float:
+    goal = contest.goal
+    if contest.best_known is None or not goal.feasible(cost, satisfaction):
+        return 1.0
+    answer, best = goal.measure_of(cost, satisfaction), goal.magnitude(contest.best_known)
+    behind = goal.sort_key(answer - best)
+    return behind / max(answer, best) if behind > 0 and max(answer, best) > 0 else 0.0
+
+
 def _gap(contest: Contest, cost: float, satisfaction: float) -> float:
     goal = contest.goal
     if contest.best_known is None or not goal.feasible(cost, satisfaction):

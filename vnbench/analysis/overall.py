@@ -7,14 +7,17 @@ larger of the two, so from 0 to 1. With runs that failed or missed the goal, it 
 import itertools
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from scipy import stats
 
 from vnbench.analysis.grouping import grouped
 from vnbench.analysis.standings import Contest, Standing
-from vnbench.analysis.statistics import LEVEL, friedman, holm, least_p, wilcoxon
+from vnbench.analysis.statistics import LEVEL, equivalence, friedman, holm, least_p, signed_rank_sum, wilcoxon
 from vnbench.model import Floats
+
+MARGIN = 0.01  # of shortfall, within which two strategies count as equivalent
 
 
 @dataclass(frozen=True)
@@ -27,6 +30,7 @@ class OverallRanking:
     ranks: Floats
     friedman: tuple[float, float] | None  # χ² and p; two strategies need none
     p: Floats  # Holm-corrected Wilcoxon, strategies × strategies
+    p_equivalent: Floats  # likewise, for a difference within the margin
 
     @property
     def mean_ranks(self) -> Floats:
@@ -59,11 +63,26 @@ class OverallRanking:
 
     def beats(self, first: int, second: int) -> bool:
         """Say whether the first strategy is significantly better than the second."""
-        differences = self.shortfalls[:, second] - self.shortfalls[:, first]
-        differences = differences[differences != 0]
         # Mean ranks depend on the other strategies, so the direction is that of the pair's own test.
-        signed_rank_sum = stats.rankdata(abs(differences)) @ np.sign(differences)
-        return self.differ(first, second) and signed_rank_sum > 0
+        return self.differ(first, second) and signed_rank_sum(self.leads(first, second)) > 0
+
+    def equivalent(self, first: int, second: int) -> bool:
+        """Say whether two strategies are shown to lie within `MARGIN` of each other."""
+        return bool(self.p_equivalent[first, second] <= LEVEL)
+
+    def leads(self, first: int, second: int) -> Floats:
+        """Return how much smaller the first strategy's shortfall is, on each draw."""
+        return (self.shortfalls[:, second] - self.shortfalls[:, first]).round(9)
+
+    def places(self, index: int) -> tuple[int, int]:
+        """Return the best and the worst place that the tests leave a strategy.
+
+        These intervals are wrong only if some test is, so they hold at 95% for all strategies together.
+        """
+        others = range(len(self.labels))
+        ahead = sum(self.beats(other, index) for other in others)
+        behind = sum(self.beats(index, other) for other in others)
+        return 1 + ahead, len(self.labels) - behind
 
     @property
     def draws_needed(self) -> int | None:
@@ -73,21 +92,19 @@ class OverallRanking:
         return needed if needed > len(self.ranks) else None
 
     @property
-    def cliques(self) -> list[tuple[int, int]]:
-        """The first and last of each longest stretch of strategies among which no two differ."""
-        found: list[tuple[int, int]] = []
-        for first in range(len(self.labels)):
-            last = self._clique_end(first)
-            inside_previous = bool(found) and last <= found[-1][1]
-            if last > first and not inside_previous:
-                found.append((first, last))
+    def cliques(self) -> list[list[int]]:
+        """Groups in which no two strategies differ. Every pair that does not differ is in one of them."""
+        size = len(self.labels)
+        found: list[list[int]] = []
+        for first, second in itertools.combinations(range(size), 2):
+            if self.differ(first, second) or any(first in each and second in each for each in found):
+                continue
+            members = {first, second}
+            for candidate in range(size):
+                if not any(self.differ(member, candidate) for member in members):
+                    members.add(candidate)
+            found.append(sorted(members))
         return found
-
-    def _clique_end(self, first: int) -> int:
-        for candidate in range(first + 1, len(self.labels)):
-            if any(self.differ(member, candidate) for member in range(first, candidate)):
-                return candidate - 1
-        return len(self.labels) - 1
 
 
 def overall_ranking(
@@ -105,16 +122,17 @@ def overall_ranking(
     order = np.lexsort((table.mean(axis=0), ranks.sum(axis=0)))
     table, ranks = table[:, order], ranks[:, order]
     omnibus = friedman(table) if len(labels) > 2 else None
-    return OverallRanking([labels[i] for i in order], chosen, table, ranks, omnibus, _pairwise_p(table))
+    p, p_equivalent = _pairwise_p(table, wilcoxon), _pairwise_p(table, partial(equivalence, margin=MARGIN))
+    return OverallRanking([labels[i] for i in order], chosen, table, ranks, omnibus, p, p_equivalent)
 
 
-def _pairwise_p(table: Floats) -> Floats:
-    """Return the Holm-corrected Wilcoxon p-value of each pair of columns."""
+def _pairwise_p(table: Floats, test: Callable[[Floats], float]) -> Floats:
+    """Return the Holm-corrected p-value of a test on the differences of each pair of columns."""
     size = table.shape[1]
     first, second = np.triu_indices(size, 1)
     differences = (table[:, first] - table[:, second]).round(9)
     p = np.ones((size, size))
-    p[first, second] = p[second, first] = holm([wilcoxon(column) for column in differences.T])
+    p[first, second] = p[second, first] = holm([test(column) for column in differences.T])
     return p
 
 

@@ -5,6 +5,9 @@ from collections.abc import Iterable
 
 from vnbench.results.record import Run
 
+LEAST_CPU_SHARE = 0.75
+_LEAST_SECONDS_JUDGED = 0.5  # in a shorter run, one wait for the disk can be most of the time
+
 
 def executions(runs: Iterable[Run]) -> list[Run]:
     """Keep one record for each run that was made, though it may have been scored at several α."""
@@ -19,6 +22,12 @@ def best_on_train(runs: Iterable[Run]) -> Run | None:
     proved = [(run, objective) for run, objective in met if run.status == "optimal"]
     best, _ = min(proved or met, key=lambda pair: pair[1])
     return best
+
+
+def short_of_cpu(runs: Iterable[Run]) -> list[Run]:
+    """Return the runs that got much less processor time than their clocks show."""
+    timed = [run for run in runs if not run.failed and run.seconds >= _LEAST_SECONDS_JUDGED]
+    return [run for run in timed if run.cpu_seconds < LEAST_CPU_SHARE * run.seconds]
 
 
 def status_counts(runs: Iterable[Run]) -> dict[str, int]:

@@ -93,6 +93,18 @@ def wilcoxon(differences: ArrayLike) -> float:
     return _both_tails(ways, int(np.dot(ranks, signed > 0)))
 
 
+def signed_rank_sum(differences: Floats) -> float:
+    """Return the sum of the signed ranks, whose sign is the direction of Wilcoxon's test."""
+    differences = differences[differences != 0]
+    return float(scipy.stats.rankdata(abs(differences)) @ np.sign(differences))
+
+
+def equivalence(differences: Floats, margin: float) -> float:
+    """Return the p-value that differences centre within ± `margin`, by two one-sided Wilcoxon tests."""
+    inside = [(margin - differences).round(9), (margin + differences).round(9)]
+    return max(wilcoxon(each) / 2 if signed_rank_sum(each) > 0 else 1.0 for each in inside)
+
+
 def friedman(table: Floats) -> tuple[float, float]:
     """Return Friedman's χ² and its p-value, for a table of instances × three or more strategies."""
     if (table == table[:, :1]).all():

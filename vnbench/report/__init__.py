@@ -2,6 +2,7 @@
 
 - `document` writes `report.md` from the parts in `sections/`, where a new section goes.
 - `figures/` draws the PNG files, and is where a new figure goes.
+- `ioh` exports the traces for IOHanalyzer.
 - `terminal/` is what the commands print.
 - `plan` writes the output of `solve --out`, from the parts in the other `plan_` modules, `validation` and
   `cost_curve`.

@@ -1,23 +1,29 @@
 """What the sections of a report are written from, each part worked out once."""
 
+import re
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
-from vnbench.analysis.convergence import Curve
+from vnbench.analysis.convergence import Curve, anytime_score
 from vnbench.analysis.families import Family, draw_numbers
 from vnbench.analysis.grouping import grouped
 from vnbench.analysis.overall import OverallRanking, overall_ranking
 from vnbench.analysis.saa import REPLICA
-from vnbench.analysis.standings import Contest, contests
+from vnbench.analysis.standings import Contest, Standing, contests
+from vnbench.analysis.statistics import SampleStats
 from vnbench.analysis.sweeps import sweeps
 from vnbench.analysis.verdict import Verdict, verdict
+from vnbench.errors import InputError, suggest
 from vnbench.report.figures.canvas import series_styles
 from vnbench.report.wording import limits_text
 from vnbench.results.reader import Results
 from vnbench.results.record import Run
+
+_COMMA_OUTSIDE_BRACKETS = re.compile(r",(?![^\[]*\])")
 
 
 class Outline(NamedTuple):
@@ -25,6 +31,8 @@ class Outline(NamedTuple):
 
     alpha: float | None
     test_samples: int
+    stations: int
+    total_cost: float
     layout: bytes  # equal for instances with the same station positions
 
 
@@ -32,7 +40,8 @@ class ReportData:
     """A result folder's runs, with the analyses that several sections need.
 
     Attributes:
-        results: The folder as it was read, with the replications of `saa`.
+        results: The folder as it was read, with the replications of `saa`, and less the labels left out.
+        left_out: The labels that the user asked to leave out.
         runs: Its runs without those replications.
         families: Each scenario's name and swept keys, by label.
         contests: The runs, grouped and ranked.
@@ -42,8 +51,12 @@ class ReportData:
         outlines: A few facts of each instance, by digest.
     """
 
-    def __init__(self, results: Results) -> None:
-        self.results = results
+    def __init__(self, results: Results, without: Sequence[str] = ()) -> None:
+        self.left_out = _labels_named(without, results.runs)
+        kept = [run for run in results.runs if run.label not in self.left_out]
+        if self.left_out and not kept:
+            raise InputError("--without leaves no strategy to report on. Name fewer.")
+        self.results = results = replace(results, runs=kept)
         self.families = {
             label: Family.of(variant["base"], variant["sweep"]) for label, variant in results.variants.items()
         }
@@ -52,6 +65,7 @@ class ReportData:
         self.contests = contests(self.runs)
         # By identity, since a contest holds dictionaries and so has no hash.
         self._verdicts = {id(contest): verdict(contest) for contest in self.contests}
+        self._anytime: dict[int, SampleStats | None] = {}
         self.sweeps = sweeps(self.contests, self.families)
         series = [label for sweep in self.sweeps for label in sweep.series]
         self.styles = series_styles([*(run.label for run in self.runs), *series])
@@ -62,8 +76,12 @@ class ReportData:
     @cached_property
     def overall(self) -> OverallRanking | None:
         """The ranking over independent instances, if there are enough of them."""
-        draw = draw_numbers(self.contests, self.families, lambda digest: self.outlines[digest].layout)
-        return overall_ranking(self.contests, lambda contest: draw[contest.scenario])
+        return overall_ranking(self.contests, lambda contest: self.draws[contest.scenario])
+
+    @cached_property
+    def draws(self) -> dict[str, int]:
+        """The number of each scenario's independent draw, by label."""
+        return draw_numbers(self.contests, self.families, lambda digest: self.outlines[digest].layout)
 
     @cached_property
     def by_base(self) -> dict[str, list[Contest]]:
@@ -97,8 +115,31 @@ class ReportData:
                     found[standing.label] += [Curve.of(trace.answers, contest) for trace in traces]
         return found
 
+    def anytime(self, contest: Contest, standing: Standing) -> SampleStats | None:
+        """Summarise the anytime scores of a strategy's runs. A run that ended with no answer scores 1."""
+        if id(standing) not in self._anytime:
+            self._anytime[id(standing)] = SampleStats.of(
+                anytime_score(self.results.trace(run).answers, contest) if run.train else 1.0
+                for run in standing.runs
+            )
+        return self._anytime[id(standing)]
+
     def _outline(self, digest: str) -> Outline:
         scenario = self.scenario(digest)
         positions = np.array([scenario.stations.x, scenario.stations.y])
         layout = positions.tobytes() if np.isfinite(positions).all() else digest.encode()
-        return Outline(scenario.alpha, len(scenario.test), layout)
+        cost = scenario.stations.cost
+        return Outline(scenario.alpha, len(scenario.test), len(cost), float(cost.sum()), layout)
+
+
+def _labels_named(texts: Sequence[str], runs: Sequence[Run]) -> list[str]:
+    """Return the labels that some texts stand for. Each is a strategy's name, a label, or a list of these."""
+    strategy_of = {run.label: run.strategy for run in runs}
+    known = list(dict.fromkeys([*strategy_of.values(), *strategy_of]))
+    names: list[str] = []
+    for text in texts:
+        names += [text] if text in known else map(str.strip, _COMMA_OUTSIDE_BRACKETS.split(text))
+    for name in names:
+        if name not in known:
+            raise InputError(f"--without: the folder has no runs of '{name}'. {suggest(name, known)}")
+    return [label for label, strategy in strategy_of.items() if label in names or strategy in names]

@@ -8,7 +8,7 @@ from vnbench.report.data import ReportData
 from vnbench.report.draft import ReportFiles, Section
 from vnbench.report.sections import contests, endings, equal_cost, method, overall, saa, sweeps, variants
 from vnbench.report.wording import listed
-from vnbench.results.reader import Results, open_results
+from vnbench.results.reader import open_results
 from vnbench.text import markdown
 
 # In the order in which they appear.
@@ -28,17 +28,17 @@ _SECTIONS = (
 
 def write_report(folder: str | Path) -> Path:
     """Write the report of a result folder into it, and return its path."""
-    return report_on(open_results(folder))
+    return report_on(ReportData(open_results(folder)))
 
 
-def report_on(results: Results) -> Path:
+def report_on(data: ReportData) -> Path:
     """Write the report of a folder that is already open.
 
     It is drafted aside, so that a failure leaves the earlier report whole.
     """
-    data, target = ReportData(results), results.folder / "report.md"
+    target = data.results.folder / "report.md"
     try:
-        with tempfile.TemporaryDirectory(prefix=".report-", dir=results.folder) as scratch:
+        with tempfile.TemporaryDirectory(prefix=".report-", dir=target.parent) as scratch:
             files = ReportFiles(Path(scratch))
             sections = [write(data, files) for write in _SECTIONS]
             files.publish(_text(data, sections), target)

@@ -73,12 +73,13 @@ def save_shortfalls(path: Path, result: OverallRanking, styles: Mapping[str, Ser
 
 
 def save_critical_difference(path: Path, result: OverallRanking, styles: Mapping[str, SeriesStyle]) -> bool:
-    """Draw the mean ranks on one axis, with a bar over each group of strategies that do not differ."""
+    """Draw the mean ranks on one axis, with a bar that joins each group in which none differ."""
     size, ranks = len(result.labels), result.mean_ranks
     if size > MOST_STRATEGIES:
         return False
     half = (size + 1) // 2  # the better half is named on the left
-    top = 1 + 0.45 * len(result.cliques)  # the names start below the bars
+    cliques = result.cliques
+    top = 1 + 0.45 * len(cliques)  # the names start below the bars
     with canvas(path, 8, 0.8 + 0.24 * (top + half)) as figure:
         axes = figure.subplots()
         margin = 0.03 * (size - 1)
@@ -92,9 +93,11 @@ def save_critical_difference(path: Path, result: OverallRanking, styles: Mapping
             axes.plot(ranks[index], 0, color=style.colour, marker=style.marker, ms=6, clip_on=False, zorder=5)
             text = f" {shortened(label, LABEL_WIDTH)} ({ranks[index]:.1f}) "
             axes.text(edge, depth, text, ha=alignment, va="center")
-        for level, (first, last) in enumerate(result.cliques):
-            ends = [ranks[first] - margin / 4, ranks[last] + margin / 4]
-            axes.plot(ends, [0.55 + 0.45 * level] * 2, color="black", lw=3.5, solid_capstyle="round")
+        for level, members in enumerate(cliques):
+            # A bar may pass a strategy that is no member, so dots mark those that are.
+            axes.plot(
+                ranks[members], [0.55 + 0.45 * level] * len(members), "o-", color="black", lw=1.5, ms=4.5
+            )
         axes.set(xlim=(1 - margin, size + margin), ylim=(top + half - 0.4, 0), yticks=[])
         axes.set_title(f"mean rank over {len(result.ranks):,} draws (1 is best)")
         axes.xaxis.set_major_locator(MaxNLocator(15, integer=True))

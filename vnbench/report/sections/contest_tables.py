@@ -11,7 +11,13 @@ from vnbench.report.wording import p_value, tally, with_misses
 def standings_table(data: ReportData, contest: Contest) -> Table:
     """Return a row for each strategy, best first."""
     verdict, test_samples = data.verdict(contest), data.outlines[contest.instance].test_samples
-    rows = [_row(contest, standing, verdict, test_samples) for standing in contest.standings]
+    rows = [
+        {
+            **_row(contest, each, verdict, test_samples),
+            **with_interval("anytime", data.anytime(contest, each)),
+        }
+        for each in contest.standings
+    ]
     columns = [count("rank")]
     if contest.ranked_on_test:
         columns.append(count("train_rank"))
@@ -27,6 +33,7 @@ def standings_table(data: ReportData, contest: Contest) -> Table:
         columns.append(number("value", contest.ranked_by))
     columns += [
         percent("gap", f"gap to {contest.gap_to} %"),
+        percent("anytime", "anytime %"),
         number("seconds", digits=3),
         count("evaluations"),
         formatted("p", "p", p_value),

@@ -1,13 +1,13 @@
-"""The section "How the runs ended": failures, refuted bounds and halting rules."""
+"""The section "How the runs ended": failures, refuted bounds, lack of processor time, and halting rules."""
 
 from collections import Counter
 
 from vnbench.analysis.grouping import grouped
-from vnbench.analysis.runs import executions, halting_rules
+from vnbench.analysis.runs import LEAST_CPU_SHARE, executions, halting_rules, short_of_cpu
 from vnbench.report.data import ReportData
 from vnbench.report.draft import ReportFiles, Section
-from vnbench.report.tables import Column, Row, Table, count, words
-from vnbench.report.wording import listed, tally
+from vnbench.report.tables import Column, Row, Table, count, number, words
+from vnbench.report.wording import listed, share, tally
 from vnbench.results.record import Run
 from vnbench.text import counted, markdown, shortened
 
@@ -23,6 +23,8 @@ def write(data: ReportData, files: ReportFiles) -> Section:
     section = Section("How the runs ended", blocks=[_census(data, len(runs), statuses)])
     if data.results.version_warning:
         section.findings.append(markdown(data.results.version_warning))
+    if data.left_out:
+        section.findings.append(f"Left out on request: {listed(data.left_out, most=len(data.left_out))}.")
     troubled = [run for run in runs if run.status in _TROUBLES]
     if troubled:
         counts = tally({status: statuses[status] for status in statuses if status in _TROUBLES})
@@ -37,6 +39,15 @@ def write(data: ReportData, files: ReportFiles) -> Section:
         section.findings.append(
             f"{counted(len(refuted), 'bound')} from {claimants} proved "
             "false, since a selection scored lower. No gap rests on a false bound."
+        )
+    if slowed := short_of_cpu(runs):
+        section.findings.append(
+            f"{counted(len(slowed), 'run')} of {listed(dict.fromkeys(run.label for run in slowed))} had the "
+            f"processor for under {share(LEAST_CPU_SHARE)} of the time. Unless the strategy waits of its own "
+            "accord, the machine was busy: make them again with `--rerun`."
+        )
+        section.blocks.append(
+            files.table("slowed", _slowed(slowed), "The runs that were short of processor time.")
         )
     halting = _halting(data)
     if halting.rows:
@@ -72,6 +83,23 @@ def _failures(data: ReportData, runs: list[Run]) -> Table:
     ]
     message = Column("message", lambda row: shortened(row["message"] or "", 200), left=True)
     return Table(rows, [words("strategy"), words("scenario"), words("status"), count("runs"), message])
+
+
+def _slowed(runs: list[Run]) -> Table:
+    """Return the table of runs that were short of processor time, the worst first."""
+    rows = [
+        {
+            "strategy": run.label,
+            "scenario": run.scenario,
+            "goal": str(run.goal),
+            "seed": run.seed,
+            "seconds": run.seconds,
+            "cpu_seconds": run.cpu_seconds,
+        }
+        for run in sorted(runs, key=lambda run: run.cpu_seconds / run.seconds)
+    ]
+    times = [number("seconds", digits=3), number("cpu_seconds", "processor seconds", digits=3)]
+    return Table(rows, [words("strategy"), words("scenario"), words("goal"), count("seed"), *times])
 
 
 def _halting(data: ReportData) -> Table:

@@ -20,6 +20,8 @@ where there are no test samples. A larger share of runs with no answer, or with 
 ranks lower whatever the mean. A killed run's last answer counts.
 - **Gaps** are on train, to the best bound that no run refuted, or else to the best answer known. The \
 heading says which.
+- **Anytime** is the mean, over the time limit, of the distance between a run's answer so far and the best \
+known one on train, as a share of the larger. It is 100% while there is no answer. Lower is better.
 - **Intervals** are Student's, at 95%. A ± beside a mean is over seeds. *± over samples* is the \
 uncertainty of one run's test satisfaction from the draw of test samples, which more seeds do not shrink.
 - **On one instance**, *p* compares a strategy with the leader by a two-sided Mann-Whitney test over \
@@ -31,7 +33,8 @@ _ACROSS = """\
 - **Across instances**, each independent draw counts once: its goals, limits and variants are averaged. A \
 *shortfall* is the distance from the best mean in the contest, as a share of the larger of the two. \
 Friedman's test is on its ranks, and pairs are compared by Wilcoxon's signed-rank test, Holm-corrected \
-over all pairs.
+over all pairs. A *place* ranges from just after the strategies that are significantly better to just before \
+those that are significantly worse. Equivalence takes two one-sided Wilcoxon tests, corrected likewise.
 """
 
 

@@ -1,8 +1,11 @@
 """The section "Across instances": the ranking over independent draws."""
 
+import itertools
 from functools import partial
 
-from vnbench.analysis.overall import OverallRanking
+import numpy as np
+
+from vnbench.analysis.overall import MARGIN, OverallRanking
 from vnbench.analysis.statistics import LEVEL
 from vnbench.report.data import ReportData
 from vnbench.report.draft import ReportFiles, Section
@@ -13,28 +16,39 @@ from vnbench.text import counted, markdown
 
 
 def write(data: ReportData, files: ReportFiles) -> Section:
-    """Write the table of mean ranks and its two figures."""
+    """Write the tables of mean ranks and of pairs, and the two figures."""
     result = data.overall
     if result is None or result.nothing_scored:
         return Section()
     columns = [
         words("strategy"),
         formatted("mean_rank", "mean rank", "{:.2f}".format),
+        Column("place", _places),
         count("best_on", "best on draws"),
         percent("median_shortfall", "median shortfall %"),
         percent("worst_shortfall", "worst %"),
+        percent("anytime", "anytime %"),
         Column("runs not scored", lambda row: f"{row['not_scored']:,}" if row["not_scored"] else None),
         formatted("p", "p against the first", p_value),
     ]
-    table = Table([_row(result, index) for index in range(len(result.labels))], columns)
+    table = Table([_row(data, result, index) for index in range(len(result.labels))], columns)
     blocks = [
         _scope(data, result),
         files.table(
-            "across", table, "A shortfall is the distance from the best strategy; a failure is 100%."
+            "across",
+            table,
+            "A shortfall is the distance from the best strategy; a failure is 100%. "
+            "The ranges of places hold at 95% for all strategies together.",
+        ),
+        files.table(
+            "pairs",
+            _pairs(result),
+            f"Wins, ties and losses count draws. Equivalent means within {share(MARGIN)} of shortfall. "
+            "Not told apart means that neither a difference nor equivalence was shown.",
         ),
         files.figure(
             "critical-difference",
-            "A black bar joins strategies that the Holm-corrected Wilcoxon tests do not tell apart.",
+            "Two strategies differ significantly unless some black bar has a dot on both.",
             partial(save_critical_difference, result=result, styles=data.styles),
         ),
         files.figure(
@@ -46,18 +60,67 @@ def write(data: ReportData, files: ReportFiles) -> Section:
     return Section("Across instances", [f"{_ranking(result)} {_evidence(result)}"], blocks)
 
 
-def _row(result: OverallRanking, index: int) -> Row:
+def _row(data: ReportData, result: OverallRanking, index: int) -> Row:
     label = result.labels[index]
+    best_place, worst_place = result.places(index)
     standings = [standing for contest in result.contests for standing in contest.standings]
     return {
         "strategy": label,
         "mean_rank": float(result.mean_ranks[index]),
+        "best_place": best_place,
+        "worst_place": worst_place,
         "best_on": result.draws_won[index],
         "median_shortfall": float(result.median_shortfalls[index]),
         "worst_shortfall": float(result.capped_shortfalls[:, index].max()),
+        "anytime": _mean_anytime(data, result, label),
         "not_scored": sum(standing.not_scored for standing in standings if standing.label == label),
         "p": float(result.p[0, index]) if index else None,
     }
+
+
+def _places(row: Row) -> str:
+    best, worst = row["best_place"], row["worst_place"]
+    return str(best) if best == worst else f"{best} to {worst}"
+
+
+def _mean_anytime(data: ReportData, result: OverallRanking, label: str) -> float:
+    """Return a strategy's mean anytime score, with each draw counting once."""
+    by_draw: dict[int, list[float]] = {}
+    for contest in result.contests:
+        scores = data.anytime(contest, contest.standings[contest.labels.index(label)])
+        assert scores is not None
+        by_draw.setdefault(data.draws[contest.scenario], []).append(scores.mean)
+    return float(np.mean([np.mean(means) for means in by_draw.values()]))
+
+
+def _pairs(result: OverallRanking) -> Table:
+    """Return a row for each pair of strategies. Neighbours in the ranking come first."""
+    pairs = sorted(itertools.combinations(range(len(result.labels)), 2), key=lambda pair: pair[1] - pair[0])
+    rows = []
+    for first, second in pairs:
+        leads = result.leads(first, second)
+        rows.append(
+            {
+                "strategy": result.labels[first],
+                "against": result.labels[second],
+                "wins": int((leads > 0).sum()),
+                "ties": int((leads == 0).sum()),
+                "losses": int((leads < 0).sum()),
+                "p": float(result.p[first, second]),
+                "p_equivalent": float(result.p_equivalent[first, second]),
+                "finding": _finding(result, first, second),
+            }
+        )
+    tests = [formatted("p", "p, different", p_value), formatted("p_equivalent", "p, equivalent", p_value)]
+    counts = [count("wins"), count("ties"), count("losses")]
+    return Table(rows, [words("strategy"), words("against"), *counts, *tests, words("finding")])
+
+
+def _finding(result: OverallRanking, first: int, second: int) -> str:
+    if not result.differ(first, second):
+        return "equivalent" if result.equivalent(first, second) else "not told apart"
+    direction = "better" if result.beats(first, second) else "worse"
+    return f"{direction}, but equivalent" if result.equivalent(first, second) else direction
 
 
 def _scope(data: ReportData, result: OverallRanking) -> str:

@@ -109,7 +109,8 @@ class Relaxation:
             return True
         if self.rounds < _FEWEST_ROUNDS:
             return False
-        progress = self._bound - self._bounds[2 * self.rounds // 3]
+        # The bound may rise only in the rounds that try the mean prices, so one of those must be included.
+        progress = self._bound - self._bounds[min(2 * self.rounds // 3, self.rounds - 1 - _MEMORY)]
         # The first prices can be better than those of many rounds after them.
         has_risen = self._bound > self._bounds[0] or self.rounds >= 2 * _FEWEST_ROUNDS
         return has_risen and progress <= share * (objective - self._bound)

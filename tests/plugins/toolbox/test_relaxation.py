@@ -6,7 +6,9 @@ from scipy.optimize import linprog
 
 from fuzz.solver_checks import bound_by_districts
 from reference import all_selections, random_instance
+from vnbench.hooks import Plugins
 from vnbench.model import Goal, Problem
+from vnbench.scenario import read_recipe
 from vnbench.slicing.evaluator import evaluator_for
 from vnbench_toolbox.relaxation.relaxation import Relaxation
 
@@ -110,3 +112,13 @@ def test_districts_lift_the_bound_but_never_past_the_optimum(goal):
             assert relaxation.bound - 1e-6 <= bound <= optimum, (seed, count)
             lifted += bound > relaxation.bound + 0.1 * (optimum - relaxation.bound) + 1e-6
     assert lifted >= 2
+
+
+def test_a_bound_that_stands_still_for_a_few_rounds_has_not_converged():
+    instance = read_recipe("city", Plugins(), {"seed": 901}).build().instance
+    relaxation, bounds = Relaxation(Problem(instance, Goal("alpha", 400))), []
+    for _ in range(16):
+        relaxation.improve()
+        bounds.append(relaxation.bound)
+        assert not relaxation.has_converged(96.7 - 400, 0.005)
+    assert bounds[13] - bounds[9] < 0.01 < 0.4 < bounds[15] - bounds[9]

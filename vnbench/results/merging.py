@@ -37,8 +37,8 @@ def merge(folders: Sequence[Path], out: Path) -> Merged:
         _check_agreement({out: store.manifest, **sources})
         added = repeated = 0
         for folder, manifest in sources.items():
-            store.copy_from(folder, f"{INSTANCES}/*.npz")
-            store.copy_from(folder, f"{ASSESSMENTS}/*.json")
+            store.copy_from(folder, f"{INSTANCES}/*.npz", overwrite=False)
+            store.copy_from(folder, f"{ASSESSMENTS}/*.json", overwrite=True)
             _add_entries(store.manifest, manifest)
             store.save_manifest()
             counts = _add_runs(store, folder, manifest)

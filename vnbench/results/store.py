@@ -72,10 +72,12 @@ class Store:
             with replacing(instance_path(self.folder, digest)) as file:
                 write_scenario(scenario, file)
 
-    def copy_from(self, folder: Path, pattern: str) -> None:
+    def copy_from(self, folder: Path, pattern: str, *, overwrite: bool) -> None:
         """Copy the files of another result folder that match a pattern, to the same places in this one."""
         for source in sorted(folder.glob(pattern)):
             target = self.folder / source.relative_to(folder)
+            if target.exists() and not overwrite:
+                continue
             with self._writing():
                 target.parent.mkdir(exist_ok=True)
                 with source.open("rb") as original, replacing(target) as file:

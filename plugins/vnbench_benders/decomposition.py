@@ -7,6 +7,7 @@ from vnbench_toolbox.relaxation.districts import District
 from vnbench_toolbox.relaxation.relaxation import Relaxation
 
 _LEASED_PER_DISTRICT = 10  # in the first division; a larger district proves more, but takes longer
+_REACHES_PER_DISTRICT = 4  # in a smaller district, nearly every station would be cut
 _COARSER = 0.75  # the districts of a division, as a share of those of the one before
 _FIRST_ROUNDS = 128  # the bound can stand still for half as many
 _WORTHWHILE = 0.02  # the share of the gap that twice the branching must close
@@ -16,7 +17,7 @@ _MOST_BYTES = 5e8
 
 def prove_by_districts(master: Master, relaxation: Relaxation) -> None:
     """Branch in ever fewer and larger districts, for as long as they lift the relaxation's bound."""
-    count = round(master.best.sum() / _LEASED_PER_DISTRICT)
+    count = _first_count(master)
     if count < 2 or not master.problem.geometric:
         return
     places = np.concatenate([np.column_stack([sample.x, sample.y]) for sample in master.problem.samples])
@@ -29,6 +30,18 @@ def prove_by_districts(master: Master, relaxation: Relaxation) -> None:
         if bound - relaxation.bound <= _LEAST_LIFT * (master.objective - relaxation.bound):
             return
         count = int(_COARSER * count)
+
+
+def _first_count(master: Master) -> int:
+    """Return the number of districts to begin with. Each must be several times a leased station's reach."""
+    problem, cost = master.problem, master.problem.stations.cost * master.best
+    linked = np.concatenate([sample.links.indices for sample in problem.samples])
+    points = sum(len(sample.demand) for sample in problem.samples)
+    cost_in_reach = cost[linked].sum() / points  # of the mean point
+    if cost_in_reach == 0:
+        return 0
+    by_reach = int(cost.sum() / cost_in_reach / _REACHES_PER_DISTRICT)
+    return min(round(master.best.sum() / _LEASED_PER_DISTRICT), by_reach)
 
 
 def _branch(master: Master, relaxation: Relaxation, districts: list[District]) -> float:

@@ -66,6 +66,7 @@ def test_benders_equals_brute_force_from_its_own_start():
 
 def test_benders_equals_brute_force_when_it_divides_the_region(monkeypatch):
     monkeypatch.setattr("vnbench_benders.decomposition._LEASED_PER_DISTRICT", 1)
+    monkeypatch.setattr("vnbench_benders.decomposition._REACHES_PER_DISTRICT", 0.1)
     divisions, divide = [], Relaxation.divide
     monkeypatch.setattr(Relaxation, "divide", lambda *given: divisions.append(given) or divide(*given))
     for seed in range(401, 409):

@@ -6,9 +6,7 @@ from scipy.optimize import linprog
 
 from fuzz.solver_checks import bound_by_districts
 from reference import all_selections, random_instance
-from vnbench.hooks import Plugins
 from vnbench.model import Goal, Problem
-from vnbench.scenario import read_recipe
 from vnbench.slicing.evaluator import evaluator_for
 from vnbench_toolbox.relaxation.relaxation import Relaxation
 
@@ -114,11 +112,13 @@ def test_districts_lift_the_bound_but_never_past_the_optimum(goal):
     assert lifted >= 2
 
 
-def test_a_bound_that_stands_still_for_a_few_rounds_has_not_converged():
-    instance = read_recipe("city", Plugins(), {"seed": 901}).build().instance
-    relaxation, bounds = Relaxation(Problem(instance, Goal("alpha", 400))), []
-    for _ in range(16):
-        relaxation.improve()
-        bounds.append(relaxation.bound)
-        assert not relaxation.has_converged(96.7 - 400, 0.005)
-    assert bounds[13] - bounds[9] < 0.01 < 0.4 < bounds[15] - bounds[9]
+@pytest.mark.parametrize(("rounds_still", "converged"), [(4, False), (5, True)])
+def test_a_bound_has_converged_only_if_it_stood_still_while_the_mean_prices_were_tried(
+    rounds_still, converged
+):
+    # The bounds are a city's. They are set, since the course of a real iteration depends on rounding.
+    relaxation = Relaxation(Problem(_instance(0), Goal("alpha", 400)))
+    losses = [94.13] * 9 + [94.8] * (1 + rounds_still)
+    relaxation._bounds = [loss - 400 for loss in losses]
+    relaxation._bound, relaxation.rounds = relaxation._bounds[-1], len(losses)
+    assert relaxation.has_converged(96.7 - 400, 0.005) == converged

@@ -26,6 +26,7 @@ from vnbench.scenario.key_types import (
     PositiveRate,
     Rate,
     Seconds,
+    Share,
     SignedLength,
     Weight,
     as_list,
@@ -150,6 +151,7 @@ class StationGroup(RadioKeys, FileConfig):
     clusters: Annotated[int, Field(ge=1, le=100_000)] | None = None
     spread: PositiveLength | None = None
     tail: Annotated[float, Field(ge=0.1)] = 1.5
+    vary: Annotated[Share, Field(lt=1)] = 0.0
     cost: Annotated[
         Number | None,
         StationColumn(units.COST, ("cost", "price", "leasecost", "lease", "rent"), example="1", merge="sum"),
@@ -189,7 +191,7 @@ class StationGroup(RadioKeys, FileConfig):
         if self.per_site:
             self._require(["merge"], "Add merge = true, or remove per_site.")
         if self.file:
-            self._forbid(["count", "sectors", "placement", *cluster_keys], "beside 'file'")
+            self._forbid(["count", "sectors", "placement", "vary", *cluster_keys], "beside 'file'")
             return self
         self._require(["count", "cost"], GENERATED_GROUP_REMEDY)  # the link model may supply the other two
         self._forbid(["merge", "cost_factor"], "beside 'count'")

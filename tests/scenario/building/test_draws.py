@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from vnbench import InputError
 from vnbench_models import Linear, LogNormalMixture, PathLoss, Sslt, Weibull
 
 SMALL = {"providers.*.train.samples": 2, "providers.*.test.samples": 2}
@@ -172,3 +173,15 @@ def test_link_models_give_the_qualities_worked_out_on_paper():
     # With an exponent of 2, the signal is 4 times the noise at half the range. It is capped at 100 times.
     rates = np.log2([101, 101, 5, 2])
     assert PathLoss(exponent=2).quality(distance, reach) == pytest.approx(rates / rates[0], abs=1e-7)
+
+
+def test_vary_spreads_each_value_evenly_and_independently_and_moves_nothing(build):
+    group = {"count": 2000, "cost": 3, "capacity": 700, "range": 40}
+    region = {"width": 1000, "height": 800}
+    plain, varied = (build(group | extra, region=region).stations for extra in ({}, {"vary": "20%"}))
+    assert positions(plain) == positions(varied)
+    factors = np.array([getattr(varied, key) / group[key] for key in ("cost", "capacity", "range")])
+    assert all(stats.kstest(own, stats.uniform(0.8, 0.4).cdf).pvalue > 0.01 for own in factors)
+    assert abs(np.corrcoef(factors) - np.eye(3)).max() < 0.08
+    with pytest.raises(InputError, match="vary"):
+        build(group | {"vary": "100%"}, region=region)

@@ -31,6 +31,11 @@ def rounded(values: Floats) -> Floats:
     return np.ldexp(np.round(mantissa * 2**24), exponent - 24)
 
 
+def factors(count: int, spread: float, rng: np.random.Generator) -> Floats:
+    """Draw factors evenly from 1 − `spread` to 1 + `spread`."""
+    return rounded(1 + spread * (2 * rng.random(count) - 1))
+
+
 class PointSampler:
     """Draws positions in proportion to a field: a pixel by its demand, then a place within it."""
 

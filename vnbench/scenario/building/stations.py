@@ -29,7 +29,7 @@ _MOST_ROWS_PER_SITE = 10  # on average, for the limit on a file whose rows will 
 def generate_stations(
     inputs: BuildInputs, index: int, frame: Frame, demand_sampler: Callable[[], draws.PointSampler]
 ) -> StationSet:
-    """Draw the positions of the group at `index`. `demand_sampler` is called only to place them by demand."""
+    """Draw the stations of the group at `index`. `demand_sampler` is called only to place them by demand."""
     config = inputs.config
     group, name = config.stations[index], config.group_name(index)
     count, rng = group.count or 0, draws.stream(config.seed, "stations", name)
@@ -41,6 +41,10 @@ def generate_stations(
         x, y = draws.uniform(count, frame, rng)
     x, y = np.repeat(x, group.sectors or 1), np.repeat(y, group.sectors or 1)
     values = radio_columns.generated_columns(group, [*STATION_COLUMNS, *inputs.link_model.columns])
+    if group.vary:
+        for role in STATION_COLUMNS:
+            factors = draws.factors(len(x), group.vary, draws.stream(config.seed, "stations", name, role))
+            values[role] = values[role] * factors
     channels = [radio_columns.channel_name(group.channel)] * len(x)
     required, forbidden = np.full(len(x), group.required), np.full(len(x), group.forbidden)
     return StationSet(name, group, x, y, values, channels, required, forbidden)

@@ -29,7 +29,15 @@ def solve(
     master = Master(problem, search, start)
     if search.start is not None:
         master.consider(search.start)
-    use_cuts = tight and not is_covering(problem)
+    try:
+        return _improve(master, tight and not is_covering(problem), tight, solver)
+    finally:
+        if tight and not master.settled and np.array_equal(master.best, start | master.required):
+            search.note(kept_start=True)  # or the answer would pass for the MILP's
+
+
+def _improve(master: Master, use_cuts: bool, tight: bool, solver: str) -> vnbench.Selection:
+    search = master.search
     rounds = _Rounds(master, tight, solver)
     while not master.settled:
         scaled = ScaledMaster(master)

@@ -12,6 +12,7 @@ from reference import brute_force, random_instance, run
 from vnbench.hooks import Plugins
 from vnbench.model import Goal
 from vnbench.scenario import read_recipe
+from vnbench_baselines.strategies import Greedy
 from vnbench_benders import Benders
 from vnbench_sdep import Sdep
 from vnbench_toolbox.relaxation.relaxation import Relaxation
@@ -120,3 +121,15 @@ def test_a_run_cut_short_has_an_answer_and_a_true_bound(shared, strategy):
     assert optima[20] <= objective + 1e-6
     if outcome.bound is not None or getattr(strategy, "formulation", None) != "printed":
         assert outcome.bound - 1e-6 <= optima[20]
+
+
+def test_sdep_says_when_its_answer_is_only_its_greedy_start(monkeypatch):
+    instance, goal = random_instance(1, stations=14), Goal("alpha", 20)
+    assert "kept_start" not in run(Sdep(), instance, goal)[0].notes
+
+    def out_of_time(*_):
+        raise vnbench.BudgetSpent
+
+    monkeypatch.setattr("vnbench_sdep.solving.root_cuts", out_of_time)
+    outcome, objective = run(Sdep(), instance, goal)
+    assert outcome.notes["kept_start"] is True and objective == run(Greedy(), instance, goal)[1]

@@ -48,24 +48,31 @@ $(VENV)/.installed-dev: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet -e '.[dev]'
 	touch $@ $(VENV)/.installed
 
-STUDIES := thesis leaderboard future-work
-SAA := $(BIN)/vnbench saa --time-limit 60 --no-report --out runs/future-work --scenario
+STUDIES := thesis future-work demand-laws
+SAA := $(BIN)/vnbench saa --replications 12 --time-limit 30 --no-report --out runs/future-work --scenario
 
-.PHONY: reports $(STUDIES)
+.PHONY: reports leaderboard suites $(STUDIES)
 
-reports: $(STUDIES)
+reports: leaderboard $(STUDIES)
 
-# The instances and traces stay in runs/: they are too large to commit.
+# Each study resumes in runs/. Its records and thinned traces are packed into reports/.
 $(STUDIES): $(VENV)/.installed
 	$(BIN)/vnbench compare --study reports/$@/study.toml --out runs/$@ --no-report > /dev/null
 	$(EXTRA_$@)
-	$(BIN)/vnbench report runs/$@
-	rm -rf reports/$@/figures reports/$@/tables
-	cp -R runs/$@/report.md runs/$@/figures runs/$@/tables reports/$@
-	gzip -9nc runs/$@/runs.jsonl > reports/$@/runs.jsonl.gz
+	$(BIN)/python benchmarks/packing.py runs/$@ reports/$@
+	$(BIN)/vnbench report reports/$@
 
 define EXTRA_future-work
-$(SAA) thesis-prelim --samples 25,50,100 --points 75,200
-$(SAA) thesis-case1 --samples 10,30 --points 90,300
-$(SAA) thesis-case2 --samples 15,45,135 --points 150,300
+$(SAA) thesis-prelim --samples 25,50 --points 75,200
+$(SAA) thesis-case1 --samples 10,30
+$(SAA) thesis-case2 --samples 15,45
 endef
+
+# The standard suite's stored runs. This makes none.
+leaderboard: $(VENV)/.installed
+	rm -rf reports/leaderboard
+	$(BIN)/vnbench compare --suite standard --out reports/leaderboard
+
+suites: $(VENV)/.installed-dev
+	$(BIN)/python benchmarks/make_suites.py records design tuning reference
+	$(BIN)/python benchmarks/suite_checks.py --save

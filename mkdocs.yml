@@ -16,6 +16,7 @@ nav:
       - From a site list to a plan: planning.md
   - How-to:
       - Ask more of solve: solving.md
+      - Rank on a suite, and tune: suites.md
       - Run a study: studies.md
       - Run on a cluster: cluster.md
       - Choose a sample size: saa.md

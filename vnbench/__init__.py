@@ -1,6 +1,6 @@
 """Compare ways to choose which base stations to lease for a virtual wireless network.
 
-The names in `__all__` are the public interface: `compare`, `solve`, `evaluate` and `saa` with their results,
+The names in `__all__` are the public interface: the commands as functions, with their results,
 and what a plugin is written against. Every submodule is internal.
 """
 
@@ -10,14 +10,16 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from vnbench.api.compare import compare
     from vnbench.api.evaluate import Evaluation, evaluate, load_scenario
+    from vnbench.api.folders import merge, write_report
     from vnbench.api.saa import saa
     from vnbench.api.saa_result import GapEstimate, SaaResult
     from vnbench.api.solve import solve
+    from vnbench.api.tune import Tuning, tune
     from vnbench.errors import BudgetSpent, InputError, Unsupported
     from vnbench.hooks import hookimpl
     from vnbench.link_math import LinkMath
     from vnbench.model import Goal, ProblemInstance, Provider, Sample, Scenario, Selection, Stations
-    from vnbench.results.comparison import Comparison
+    from vnbench.results.comparison import Comparison, SuiteStanding
     from vnbench.results.record import CurvePoint, Run, Score, Validation
     from vnbench.slicing.compiled import kernel
     from vnbench.slicing.protocols import Cuts
@@ -48,6 +50,8 @@ __all__ = [
     "Selection",
     "SelectionStrategy",
     "Stations",
+    "SuiteStanding",
+    "Tuning",
     "Unsupported",
     "Validation",
     "Walk",
@@ -56,14 +60,19 @@ __all__ = [
     "hookimpl",
     "kernel",
     "load_scenario",
+    "merge",
     "saa",
     "solve",
+    "tune",
+    "write_report",
 ]
 
 # Each name is imported on first use, so that the command line and a worker start fast.
 _NAMES_BY_MODULE = {
     "vnbench.api.compare": ("compare",),
     "vnbench.api.evaluate": ("Evaluation", "evaluate", "load_scenario"),
+    "vnbench.api.folders": ("merge", "write_report"),
+    "vnbench.api.tune": ("Tuning", "tune"),
     "vnbench.api.saa": ("saa",),
     "vnbench.api.saa_result": ("GapEstimate", "SaaResult"),
     "vnbench.api.solve": ("solve",),
@@ -76,7 +85,7 @@ _NAMES_BY_MODULE = {
     "vnbench.strategy.protocol": ("SelectionStrategy",),
     "vnbench.strategy.search": ("Search",),
     "vnbench.strategy.walk": ("Walk",),
-    "vnbench.results.comparison": ("Comparison",),
+    "vnbench.results.comparison": ("Comparison", "SuiteStanding"),
     "vnbench.results.record": ("CurvePoint", "Run", "Score", "Validation"),
 }
 

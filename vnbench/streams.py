@@ -69,6 +69,23 @@ def silenced(quiet: bool) -> Iterator[None]:
 
 
 @contextlib.contextmanager
+def each_message_once() -> Iterator[None]:
+    """Drop repeated messages. A folder may be read several times, and has the same faults each time."""
+    seen = set()
+
+    def is_new(record: logging.LogRecord) -> bool:
+        new = record.getMessage() not in seen
+        seen.add(record.getMessage())
+        return new
+
+    log.addFilter(is_new)
+    try:
+        yield
+    finally:
+        log.removeFilter(is_new)
+
+
+@contextlib.contextmanager
 def diverted_prints() -> Iterator[None]:
     """Keep a plugin's prints off the results: send them to standard error, or nowhere in a quiet call."""
     if is_quiet():

@@ -1,9 +1,11 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 from made_up import town
 from reference import all_selections
-from vnbench.analysis.saa import Assessment, Losses, SampleSizeResult, estimate_gap
+from vnbench.analysis.saa import Assessment, Losses, SampleSizeResult, estimate_gap, limits_of_solved
 from vnbench.analysis.statistics import SampleStats
 from vnbench.slicing.evaluator import evaluator_for
 
@@ -77,3 +79,24 @@ def test_a_size_that_passes_by_luck_is_not_recommended():
 def test_few_points_must_also_be_enough_for_the_finest_problem():
     assert recommended(size(10, 5, 0.1, finest=3), size(10, 50, 0.5, finest=0.5)) == (10, 50)
     assert recommended(size(10, 5, 0.1, finest=0.8), size(10, 50, 0.5, finest=0.5)) == (10, 5)
+
+
+@pytest.mark.parametrize("samples", [1, 4, 10])
+def test_the_limits_of_the_replications_own_selections_cover_as_often_as_they_claim(losses, samples):
+    rng, truth = np.random.default_rng(samples), losses.mean(axis=1)
+    gaps, limits = [], []
+    for _ in range(TRIALS // 4):
+        sampled = losses[:, rng.integers(POPULATION, size=(11, samples))].mean(axis=2)
+        chosen, evaluation = sampled.argmin(axis=0), rng.integers(POPULATION, size=500)
+        evaluated = [SampleStats.of(losses[each, evaluation].tolist()) for each in chosen]
+        own = [Losses.of(sampled[z], e, ALPHA / POINTS) for z, e in zip(chosen, evaluated, strict=True)]
+        limits += list(np.multiply(limits_of_solved(own, sampled.min(axis=0)), [e.mean for e in evaluated]))
+        gaps += list(truth[chosen] - truth.min())
+    assert np.mean(gaps) > 0
+    assert np.mean(np.less_equal(gaps, limits)) >= 0.95
+
+
+def test_a_lucky_selection_does_not_make_its_size_enough():
+    lucky = size(10, 5, 0.5)
+    assert recommended(replace(lucky, other_limits=[0, 0, 0.3]))
+    assert not recommended(replace(lucky, other_limits=[0, 0.2, 0.3]))

@@ -18,6 +18,7 @@ PAGE = Path(__file__).parents[2] / "docs/writing-a-strategy.md"
 OFFLINE = {
     "pip install -e": "pip install -q --no-index --no-deps --no-build-isolation --target installed",
     "pip install pytest build": "pytest --version",
+    "--suite quick": "--suite quick --dry-run",  # tests/suites makes such runs
     "build --wheel": "build --no-isolation --wheel",
 }
 
@@ -60,10 +61,11 @@ def test_every_step_of_the_tutorial_works(shell, tmp_path):
 
 
 def test_the_scaffold_installs_passes_its_check_and_competes_unedited(shell):
-    _, *steps, compare = shell("vnbench plugin new my-search").splitlines()
+    _, *steps, compare, suite = shell("vnbench plugin new my-search").splitlines()
     assert "No check failed" in "".join(map(shell, steps))
     runs = json.loads(shell(f"{compare} --seeds 1 --jobs 1 --no-report --json"))["runs"]
     assert [run["train"]["objective"] < 0 for run in runs if run["strategy"] == "my-search"] == [True]
+    assert "40 runs: 0 done" in shell(suite)
 
 
 @pytest.mark.parametrize("name", ["", "../up", "a/b", "two words", "9lives", "é", "a--b", "x\n", "x" * 41])

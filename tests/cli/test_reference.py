@@ -64,7 +64,7 @@ def test_help_imports_nothing_heavy():
     assert subprocess.check_output([sys.executable, "-c", check], text=True).strip() == ""
 
 
-@pytest.mark.parametrize("study", ["thesis", "leaderboard", "future-work"])
+@pytest.mark.parametrize("study", ["thesis", "demand-laws", "future-work"])
 def test_a_committed_study_passes_a_dry_run(study):
     arguments = ["compare", "--study", ROOT / "reports" / study / "study.toml", "--dry-run"]
     printed = subprocess.check_output([sys.executable, "-m", "vnbench", *arguments], text=True)

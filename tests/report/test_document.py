@@ -193,8 +193,8 @@ def test_answers_with_capacity_to_spare_do_not_dilute_the_distance_at_equal_cost
     short = run("ga", cost=2, train=0.25, test=0.2)
     ample = [run("ga", seed=seed, cost=cost, train=1, test=1) for seed, cost in ((1, 8), (2, 12))]
     text = report([short, *ample, best(2, 0.3), best(6, 1)])
-    assert "5.00 points of satisfaction behind the best selection of equal cost on train and 10.00" in text
-    assert "Another 2 answers of ga cost 10 on average, where 6 buys" in text
+    assert "5.00 points of satisfaction behind the best selection of equal cost on train, and 10.00" in text
+    assert "Another 2 answers of ga on 1 instance cost 10, where 6 buys" in text
 
 
 def test_a_run_that_was_short_of_processor_time_is_flagged(report, tmp_path):
@@ -218,3 +218,29 @@ def test_each_pair_has_its_wins_and_its_finding(report, tmp_path):
     ]
     places = [(row["best_place"], row["worst_place"]) for row in table(tmp_path, "across")]
     assert places == [("1", "2"), ("1", "2"), ("3", "3")]
+
+
+def test_the_contests_of_one_instance_count_once(report):
+    runs = []
+    for scenario, alphas, winner in (("big", range(10, 20), "a"), ("t1", [10], "b"), ("t2", [10], "b")):
+        for alpha in alphas:
+            goal = Goal("alpha", alpha)
+            runs += [run(label, scenario=scenario, goal=goal, cost=6 - (label == winner)) for label in "ab"]
+    assert "**b** ranks first most often on 2 of 3 independent instances" in report(runs)
+
+
+def test_contests_that_the_best_on_train_loses_on_test_are_listed(report, tmp_path):
+    runs = []
+    for alpha in range(10, 15):
+        goal = Goal("alpha", alpha)
+        runs.append(run("exact", goal=goal, cost=5, train=1, test=0.9 if alpha > 12 else 1))
+        runs.append(run("ga[beta=1]", goal=goal, cost=6, train=1, test=1))
+    text = report(runs)
+    assert "In 2 contests on 1 instance, the best answer to the train samples loses" in text
+    assert "2 to ga. The largest such lead is 6.25%." in text  # 6 against 5 + 1.4
+    assert [row["first_on_train"] for row in table(tmp_path, "upsets")] == ["exact"] * 2
+
+
+def test_a_solver_that_returned_its_start_is_said_to(report):
+    text = report([run("sdep", scenario="a", notes={"kept_start": True}), run("sdep", scenario="b")])
+    assert "sdep returned its greedy start, with nothing gained on it, in 1 of 2 runs." in text

@@ -44,13 +44,14 @@ def anytime_score(answers: ArrayLike, contest: Contest) -> float:
     rows = np.asarray(answers, dtype=float).reshape(-1, 4)
     distances = [
         1.0,
-        *(_distance(contest, cost, satisfaction) for cost, satisfaction in rows[:, 2:].tolist()),
+        *(distance_to_best(contest, cost, satisfaction) for cost, satisfaction in rows[:, 2:].tolist()),
     ]
     moments = np.concatenate([[0.0], (rows[:, 0] / contest.time_limit).clip(0, 1), [1.0]])
     return float(np.diff(moments) @ distances)
 
 
-def _distance(contest: Contest, cost: float, satisfaction: float) -> float:
+def distance_to_best(contest: Contest, cost: float, satisfaction: float) -> float:
+    """Return an answer's distance behind the best known, as a share of the larger. 1 if infeasible."""
     goal = contest.goal
     if contest.best_known is None or not goal.feasible(cost, satisfaction):
         return 1.0

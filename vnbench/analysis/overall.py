@@ -1,7 +1,8 @@
 """Ranks strategies over independent instances, with Friedman's and Wilcoxon's tests.
 
 The observation is a strategy's *shortfall*: the distance of its mean from the best one, as a share of the
-larger of the two, so from 0 to 1. With runs that failed or missed the goal, it is 1 plus their share.
+larger of the two, so from 0 to 1. With runs that failed or missed the goal, it is 1 plus their share. A suite
+puts the train gap in its place.
 """
 
 import itertools
@@ -108,15 +109,21 @@ class OverallRanking:
 
 
 def overall_ranking(
-    contests: Sequence[Contest], draw_of: Callable[[Contest], Hashable]
+    contests: Sequence[Contest],
+    draw_of: Callable[[Contest], Hashable],
+    observe: Callable[[Contest, Sequence[Standing]], list[float]] | None = None,
 ) -> OverallRanking | None:
-    """Rank strategies over draws, averaging the contests of each. None without two strategies on two."""
+    """Rank strategies over draws, averaging the contests of each. None without two strategies on two.
+
+    `observe` gives a figure for each of a contest's strategies, in place of its shortfall.
+    """
+    observe = observe or _shortfalls
     labels, chosen = _complete_block(contests, draw_of)
     if not chosen:
         return None
     rows = []
     for on_one_draw in grouped(chosen, draw_of).values():
-        rows.append(np.mean([_shortfalls(contest, labels) for contest in on_one_draw], axis=0))
+        rows.append(np.mean([observe(contest, _entered(contest, labels)) for contest in on_one_draw], axis=0))
     table = np.array(rows).round(9)
     ranks = stats.rankdata(table, axis=1)
     order = np.lexsort((table.mean(axis=0), ranks.sum(axis=0)))
@@ -124,6 +131,15 @@ def overall_ranking(
     omnibus = friedman(table) if len(labels) > 2 else None
     p, p_equivalent = _pairwise_p(table, wilcoxon), _pairwise_p(table, partial(equivalence, margin=MARGIN))
     return OverallRanking([labels[i] for i in order], chosen, table, ranks, omnibus, p, p_equivalent)
+
+
+def kendall_tau(first: OverallRanking | None, second: OverallRanking | None) -> float | None:
+    """Return Kendall's τ between two orders. None if their strategies differ, or all tie."""
+    if first is None or second is None or set(first.labels) != set(second.labels):
+        return None
+    ranks = [second.mean_ranks[second.labels.index(label)] for label in first.labels]
+    tau = float(stats.kendalltau(first.mean_ranks, ranks).statistic)
+    return None if np.isnan(tau) else tau
 
 
 def _pairwise_p(table: Floats, test: Callable[[Floats], float]) -> Floats:
@@ -136,10 +152,13 @@ def _pairwise_p(table: Floats, test: Callable[[Floats], float]) -> Floats:
     return p
 
 
-def _shortfalls(contest: Contest, labels: Sequence[str]) -> list[float]:
-    """Return the shortfall of each of these strategies from the best of them that never failed."""
+def _entered(contest: Contest, labels: Sequence[str]) -> list[Standing]:
     by_label = {standing.label: standing for standing in contest.standings}
-    entered = [by_label[label] for label in labels]
+    return [by_label[label] for label in labels]
+
+
+def _shortfalls(contest: Contest, entered: Sequence[Standing]) -> list[float]:
+    """Return the shortfall of each of these strategies from the best of them that never failed."""
     means = [standing.value.mean for standing in entered if standing.value and not standing.not_scored]
     best = min(means, key=contest.goal.sort_key, default=0.0)
     return [_shortfall(standing, best) for standing in entered]

@@ -24,6 +24,13 @@ def best_on_train(runs: Iterable[Run]) -> Run | None:
     return best
 
 
+def capped_gap(run: Run, bound: float) -> float:
+    """Return a run's train gap to a bound, at most 1. That is also the gap of a run with no valid answer."""
+    if run.train is None or not run.train.feasible:
+        return 1.0
+    return min(1.0, run.goal.gap(run.train.objective, bound))
+
+
 def short_of_cpu(runs: Iterable[Run]) -> list[Run]:
     """Return the runs that got much less processor time than their clocks show."""
     timed = [run for run in runs if not run.failed and run.seconds >= _LEAST_SECONDS_JUDGED]

@@ -9,7 +9,7 @@ bound in place of the optimum keeps that so; an incumbent would not.
 
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -98,6 +98,15 @@ def estimate_gap(losses: Losses, bounds: Sequence[float]) -> Gap:
     return Gap(mean, max(paired, unpaired))
 
 
+def limits_of_solved(losses: Sequence[Losses], bounds: Sequence[float]) -> list[float]:
+    """Return the relative limit of each replication's own selection, judged by the other replications."""
+    limits = []
+    for own, each in enumerate(losses):
+        elsewhere = replace(each, replications=np.delete(each.replications, own).tolist())
+        limits.append(_share(estimate_gap(elsewhere, np.delete(bounds, own).tolist()).limit, each.mean))
+    return limits
+
+
 @dataclass(frozen=True)
 class SampleSizeResult:
     """The result for one sample size: a selection, and its replications.
@@ -115,6 +124,8 @@ class SampleSizeResult:
     own: Losses
     # On the largest replications of the finest problem, where several numbers of points were asked for.
     finest: Losses | None
+    # The relative limits of the replications' own selections. Empty for a given selection.
+    other_limits: list[float] = field(default_factory=list)
 
     @property
     def total_points(self) -> int:
@@ -179,9 +190,15 @@ class Assessment:
         limit = estimate_gap(size.finest, self.sizes[-1].bounds).limit
         return _share(limit, size.finest.mean)
 
+    def typical_limit(self, size: SampleSizeResult) -> float | None:
+        """Return the median limit of the other selections solved at this size, since one may be lucky."""
+        return float(np.median(size.other_limits)) if size.other_limits else None
+
     def enough(self, size: SampleSizeResult) -> bool:
-        """Say whether both limits are within the wanted gap."""
-        return max(self.limit(size), self.finest_limit(size) or 0) <= self.wanted
+        """Say whether all of a size's limits are within the wanted gap."""
+        return (
+            max(self.limit(size), self.finest_limit(size) or 0, self.typical_limit(size) or 0) <= self.wanted
+        )
 
     @property
     def recommended(self) -> SampleSizeResult | None:
@@ -197,7 +214,8 @@ class Assessment:
     def samples_needed(self) -> int:
         """A guess at the samples that are enough, if the limit falls with the square root of their number."""
         largest = self.sizes[-1]
-        return math.ceil(largest.samples * (self.limit(largest) / self.wanted) ** 2)
+        limit = max(self.limit(largest), self.typical_limit(largest) or 0)
+        return math.ceil(largest.samples * (limit / self.wanted) ** 2)
 
     def to_dict(self) -> dict[str, Any]:
         return asdict(self)

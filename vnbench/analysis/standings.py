@@ -1,7 +1,7 @@
 """Groups runs into contests, and ranks the strategies in each."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple
 
@@ -158,10 +158,15 @@ class _Merit(NamedTuple):
         )
 
 
-def contests(runs: Sequence[Run]) -> list[Contest]:
-    """Group runs into contests. Scenarios keep the order of their first runs, and each one's goals rise."""
+def contests(
+    runs: Sequence[Run], known: Mapping[tuple[str, Goal], tuple[float, float]] = {}
+) -> list[Contest]:
+    """Group runs into contests. Scenarios keep the order of their first runs, and each one's goals rise.
+
+    `known` has a bound and a best objective to use in place of the runs' own, by instance and goal.
+    """
     by_problem = grouped(runs, lambda run: (run.instance, run.goal))
-    references = {problem: _references(own) for problem, own in by_problem.items()}
+    references = {problem: known.get(problem) or _references(own) for problem, own in by_problem.items()}
     found = []
     for own in grouped(runs, lambda run: (run.scenario, run.instance)).values():
         for entered in grouped(sorted(own, key=_terms), _terms).values():

@@ -1,8 +1,7 @@
 """`compare`: runs a study, and reports on it."""
 
 import contextlib
-import logging
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -11,11 +10,13 @@ from vnbench.api.types import DaskClient, PluginFiles, ScenarioLike, StrategyLik
 from vnbench.report.terminal.progress import progress
 from vnbench.report.terminal.ranking import rankings
 from vnbench.results.comparison import Comparison
-from vnbench.streams import silenced
+from vnbench.results.reader import Results
+from vnbench.results.reference import SuiteResults, checked_against, with_reference
+from vnbench.streams import each_message_once, silenced
 from vnbench.study.arguments import as_list, parse_jobs
 from vnbench.study.runner import run_study
-
-log = logging.getLogger("vnbench")
+from vnbench.suites.calibration import calibrated
+from vnbench.suites.catalogue import copy_reference, find_suite
 
 
 def compare(
@@ -33,6 +34,7 @@ def compare(
     scheduler: str | DaskClient | None = None,
     plugins: PluginFiles | None = None,
     study: str | Path | None = None,
+    suite: str | None = None,
     out: str | Path | None = None,
     report: bool = True,
     retry_failed: bool = False,
@@ -56,6 +58,8 @@ def compare(
         scheduler: The address of a Dask scheduler, or a `Client`, to make the runs on.
         plugins: Python files that define strategies or models.
         study: A TOML study file, in place of `strategies` and `scenario`. The other arguments beat its keys.
+        suite: `"quick"` or `"standard"`, in place of scenarios, goals and limits. The strategies, if any, are
+            then ranked among the suite's stored runs, under time limits that are scaled to this machine.
         out: The result folder. One that exists is resumed or extended. By default a new one in `runs/`.
         report: Whether to write `report.md` in the folder.
         retry_failed: Whether to make the runs that ended as `error` or `killed` again.
@@ -73,9 +77,11 @@ def compare(
     Examples:
         >>> runs = vnbench.compare("greedy,anneal", "demo", seeds=3, max_evals=500)
         >>> [(run.label, run.cost) for run in runs]
+        >>> vnbench.compare("anneal[hot=0.3]", suite="quick").standings
     """
     request = CompareRequest(
         study=study,
+        suite=suite,
         strategies=strategies,
         scenario=scenario,
         plugins=plugins,
@@ -87,14 +93,18 @@ def compare(
         max_evals=max_evals,
         memory_limit=memory_limit,
     )
-    with silenced(quiet), _each_warning_once():
+    folder, jobs = None if out is None else Path(out).expanduser(), parse_jobs(jobs)
+    with silenced(quiet), each_message_once():
         design, loaded = request.resolve()
+        chosen = None if suite is None else find_suite(suite, folder)
+        if chosen and design.entries:
+            design = calibrated(design, chosen, folder, jobs, scheduler=scheduler, in_process=in_process)
         with contextlib.nullcontext() if in_process or quiet else progress() as watcher:
             comparison = run_study(
                 design,
                 loaded,
-                None if out is None else Path(out).expanduser(),
-                jobs=parse_jobs(jobs),
+                folder,
+                jobs=jobs,
                 scheduler=scheduler,
                 retry_failed=retry_failed,
                 rerun=[] if rerun is None else as_list(rerun),
@@ -102,26 +112,36 @@ def compare(
                 command=request.command(design),
                 watcher=watcher,
             )
-        comparison = replace(comparison, _rankings=rankings)
+        results = comparison.results
+        if chosen:
+            copy_reference(chosen, comparison.folder)
+            results = with_reference(results)
+        comparison = _ranked(comparison, results)
         if not report:
             return comparison
-        from vnbench.report.document import write_report
+        from vnbench.report.document import report_on
 
-        return replace(comparison, report=write_report(comparison.folder))
+        return replace(comparison, report=report_on(results))
 
 
-@contextlib.contextmanager
-def _each_warning_once() -> Iterator[None]:
-    """Drop repeated messages. The folder is read up to three times, and has the same faults each time."""
-    seen = set()
+def _ranked(comparison: Comparison, results: Results) -> Comparison:
+    """Give a comparison the tables that it shows, and that of a suite its standings."""
+    if not isinstance(results, SuiteResults):
+        return replace(comparison, _rankings=rankings)
+    from vnbench.analysis.suite import SuiteRanking  # these are slow to import
+    from vnbench.report.suite_wording import summary
 
-    def is_new(record: logging.LogRecord) -> bool:
-        new = record.getMessage() not in seen
-        seen.add(record.getMessage())
-        return new
-
-    log.addFilter(is_new)
-    try:
-        yield
-    finally:
-        log.removeFilter(is_new)
+    ranking, suite = SuiteRanking(results), results.suite
+    facts = {
+        "name": suite.name,
+        "version": suite.version,
+        "time_scales": results.scales,
+        "calibration_error": suite.calibration_error,
+    }
+    return replace(
+        comparison,
+        runs=checked_against(suite, comparison.runs),
+        standings=ranking.standings(),
+        _rankings=lambda runs: [summary(ranking)],
+        _suite=facts,
+    )

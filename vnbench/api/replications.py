@@ -6,7 +6,15 @@ from pathlib import Path
 from typing import NamedTuple
 
 from vnbench.analysis.leased import selection_of
-from vnbench.analysis.saa import REPLICA, Assessment, Losses, SampleSizeResult, loss_bound, measure_losses
+from vnbench.analysis.saa import (
+    REPLICA,
+    Assessment,
+    Losses,
+    SampleSizeResult,
+    limits_of_solved,
+    loss_bound,
+    measure_losses,
+)
 from vnbench.errors import InputError
 from vnbench.hooks import Plugins
 from vnbench.model import Goal, Instance
@@ -19,6 +27,7 @@ _KEYS = tuple(f"providers.*.train.{key}" for key in ("samples", "points", "draw"
 _NO_TEST = {"providers.*.test": None}
 _EVALUATION_SAMPLES = 1000
 _EVALUATION_POINTS = 500_000
+_MOST_OTHER_SELECTIONS = 20
 
 
 class Draw(NamedTuple):
@@ -110,13 +119,17 @@ class Replications:
             evaluation = self._evaluation(points)
             for samples in self.samples:
                 selected, replications = chosen[samples, points], own[samples, points]
-                [losses] = self._losses(solved, replications, evaluation, [selected])
+                selections = [selected, *self._other_selections(replications)]
+                losses, *of_others = self._losses(solved, replications, evaluation, selections)
                 pairs = zip(replications, losses.replications, strict=True)
                 bounds = [loss_bound(self.goal, run.bound, loss) for run, loss in pairs]
                 cost = evaluation.stations.cost_of(selection_of(evaluation.stations, selected))
                 proved = sum(run.status == "optimal" for run in replications)
                 shape = self._points_by_provider(points)
-                sizes.append(SampleSizeResult(samples, shape, selected, cost, bounds, proved, losses, None))
+                others = limits_of_solved(of_others, bounds)
+                sizes.append(
+                    SampleSizeResult(samples, shape, selected, cost, bounds, proved, losses, None, others)
+                )
         if len(self.points) == 1:
             return sizes
         # Each selection is also set against the largest replications of the problem with the most points.
@@ -154,9 +167,16 @@ class Replications:
             )
         return run.selected
 
+    def _other_selections(self, runs: list[Run]) -> list[list[str]]:
+        """Return the first replications' own selections. Each needs two other replications to judge it."""
+        if self.selected is not None or len(runs) < 3:
+            return []
+        return [run.selected or [] for run in runs[:_MOST_OTHER_SELECTIONS]]
+
     def _losses(
         self, solved: Comparison, runs: list[Run], evaluation: Instance, selections: list[list[str]]
     ) -> list[Losses]:
-        masks = [selection_of(evaluation.stations, selected) for selected in selections]
+        stations = evaluation.stations
+        masks = [selection_of(stations, selected) | stations.required for selected in selections]
         replications = (solved.results.scenario(run.instance).instance for run in runs)
         return measure_losses(self.goal, masks, replications, evaluation)

@@ -15,10 +15,12 @@ from vnbench.study.arguments import as_list, parse_count, parse_goals, parse_mem
 from vnbench.study.design import Case, Entry, Study
 from vnbench.study.labels import label_of
 from vnbench.study.studyfile import StudyFile
+from vnbench.suites.catalogue import cases_of, find_suite
 from vnbench.units import parse_seconds
 
 # The arguments whose flag is repeated for each value. The others take a list with commas.
 _REPEATED_FLAGS = {"scenario": "--scenario", "plugins": "--plugin"}
+_FIXED_BY_A_SUITE = ("study", "scenario", "alpha", "target", "budget", "time_limit", "max_evals")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -26,6 +28,7 @@ class CompareRequest:
     """The arguments of `compare` that decide which runs it asks for: unchecked, and None if not given."""
 
     study: str | Path | None = None
+    suite: object = None
     strategies: object = None
     scenario: object = None
     plugins: object = None
@@ -40,7 +43,12 @@ class CompareRequest:
     def resolve(self) -> tuple[Study, Plugins]:
         """Check the arguments, and return the study with the plugins that it uses."""
         files = as_list(self.plugins or [])
-        if self.study is not None:
+        if self.suite is not None:
+            self._check_nothing_changes_the_suite()
+            plugins, suite = Plugins(files), find_suite(self.suite)
+            specs = [] if self.strategies is None else parse_strategies(self.strategies, plugins)
+            study = Study(cases_of(suite.draws, suite.seeds), list(map(Entry, specs)), suite=str(suite))
+        elif self.study is not None:
             if self.strategies is not None or self.scenario is not None:
                 raise InputError(
                     "a study file names its own strategies and scenarios. Drop them, or drop --study."
@@ -68,6 +76,14 @@ class CompareRequest:
         if seeds_listed or not all(isinstance(value, str | int | float | PathLike) for value in values):
             return _python_call(shown, seeds_counted=isinstance(self.seeds, str | int))
         return _command_line(shown)
+
+    def _check_nothing_changes_the_suite(self) -> None:
+        for key in _FIXED_BY_A_SUITE:
+            if getattr(self, key) is not None:
+                raise InputError(
+                    "a suite has its own scenarios, goals and limits, so that its stored runs compare. "
+                    f"Drop --{key.replace('_', '-')}, or drop --suite."
+                )
 
     def _sources(self) -> list[str | Path | Scenario]:
         sources = ["demo"] if self.scenario is None else as_list(self.scenario)
@@ -97,7 +113,7 @@ class CompareRequest:
             cases = [replace(case, max_evals=evaluations) for case in cases]
         if self.memory_limit is not None:
             memory = parse_memory(self.memory_limit, "memory limit")
-        return Study(cases, entries, study.title, memory)
+        return replace(study, cases=cases, entries=entries, memory=memory)
 
     def _targets_and_budgets(self) -> Iterator[list[Goal]]:
         if self.target is not None:

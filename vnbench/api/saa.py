@@ -194,7 +194,6 @@ def _command(scenario: str | Path, flags: Mapping[str, object], plugins: Iterabl
 
 
 def _write_report(solved: Comparison) -> Path:
-    from vnbench.report.data import ReportData
     from vnbench.report.document import report_on
 
-    return report_on(ReportData(solved.results))
+    return report_on(solved.results)

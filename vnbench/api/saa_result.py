@@ -25,9 +25,11 @@ class GapEstimate:
         gap_limit: The upper limit of that gap, with 95% confidence.
         relative_limit: That limit as a share of loss.
         finest_relative_limit: The same on the problem with the most points. None if `points` had one value.
+        typical_relative_limit: The median of that limit over the replications' own selections. None for a
+            given selection, or with only two replications.
         replications: The number of replications.
         proved: How many of them were solved to optimality.
-        enough: Whether both relative limits are within the wanted gap.
+        enough: Whether all its relative limits are within the wanted gap.
         selected: The ids of the selection's stations.
     """
 
@@ -41,6 +43,7 @@ class GapEstimate:
     gap_limit: float
     relative_limit: float
     finest_relative_limit: float | None
+    typical_relative_limit: float | None = None
     replications: int
     proved: int
     enough: bool

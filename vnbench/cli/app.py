@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 import vnbench
-from vnbench.cli import compare, evaluate, merge, plugin, report, saa, scenarios, solve, strategies
+from vnbench.cli import compare, evaluate, merge, plugin, report, saa, scenarios, solve, strategies, tune
 from vnbench.cli.output import show_log
 from vnbench.errors import InputError
 from vnbench.streams import tolerate_any_encoding
@@ -18,6 +18,7 @@ app.command()(compare.compare)
 app.command()(evaluate.evaluate)
 app.command()(solve.solve)
 app.command()(saa.saa)
+app.command()(tune.tune)
 app.command()(merge.merge)
 app.command()(report.report)
 app.command()(strategies.strategies)

@@ -29,6 +29,9 @@ def compare(
     scheduler: Annotated[str | None, option("ADDRESS", "Make the runs on this Dask cluster.")] = None,
     plugin: Annotated[list[Path] | None, option("FILE.py", "A one-file plugin. May be repeated.")] = None,
     study: Annotated[Path | None, option("FILE", "A TOML file of scenarios, strategies and goals.")] = None,
+    suite: Annotated[
+        str | None, option("NAME", "quick or standard: rank among the bundled strategies' stored runs.")
+    ] = None,
     out: Annotated[
         Path | None, option("DIR", "An existing one is resumed or extended. Default: a new one in runs/.")
     ] = None,
@@ -51,6 +54,7 @@ def compare(
 
     request: dict[str, Any] = {
         "study": study,
+        "suite": suite,
         "strategies": ",".join(strategies) if strategies else None,
         "scenario": scenario or None,
         "plugins": plugin or None,
@@ -77,6 +81,8 @@ def compare(
     )
     if as_json:
         print(json.dumps(comparison.to_dict()))
+    elif suite:
+        print(comparison)
     else:
         print_standings(comparison.results.runs, plain_console())
     announce_files(comparison.folder, comparison.report)
@@ -96,8 +102,12 @@ def _list_runs(
     from vnbench.report.terminal.preview import print_preview
     from vnbench.study.arguments import parse_jobs
     from vnbench.study.preview import preview
+    from vnbench.suites.calibration import scaled, stored_scale
 
-    found = preview(*CompareRequest(**request).resolve(), out, parse_jobs(jobs), retry_failed, rerun)
+    study, plugins = CompareRequest(**request).resolve()
+    if study.suite:
+        study = scaled(study, stored_scale(study, out) or 1.0)
+    found = preview(study, plugins, out, parse_jobs(jobs), retry_failed, rerun)
     if as_json:
         print(json.dumps(found.to_dict()))
     else:

@@ -1,11 +1,11 @@
 """`vnbench merge`: joins result folders."""
 
-import sys
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
+import vnbench
 from vnbench.cli.options import option
 from vnbench.cli.output import announce_files
 
@@ -18,17 +18,4 @@ def merge(
     no_report: Annotated[bool, typer.Option("--no-report", help="Write no report.")] = False,
 ) -> None:
     """Join result folders into one."""
-    from vnbench.results import merging
-    from vnbench.text import counted
-
-    merged = merging.merge(folders, out)
-    print(f"Added {counted(merged.added, 'run')}.", file=sys.stderr)
-    if merged.repeated:
-        repeated = counted(merged.repeated, "run was", "runs were")
-        print(f"{repeated} made in more than one folder. The last folder's attempt counts.", file=sys.stderr)
-    report = None
-    if not no_report:
-        from vnbench.report.document import write_report
-
-        report = write_report(out)
-    announce_files(out, report)
+    announce_files(out, vnbench.merge(folders, out=out, report=not no_report))

@@ -21,7 +21,8 @@ def new(name: Annotated[str, typer.Argument(metavar="NAME", help="Of the strateg
         f"Wrote ./{name}. Next:\n"
         f"  python -m pip install -e ./{name}\n"
         f"  vnbench plugin check {name}\n"
-        f"  vnbench compare --strategies {name},greedy,random --max-evals 2000"
+        f"  vnbench compare --strategies {name},greedy,random --max-evals 2000\n"
+        f"  vnbench compare --suite quick --strategies {name}"
     )
 
 

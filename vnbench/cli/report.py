@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+import vnbench
 from vnbench.cli.options import option
 
 
@@ -16,12 +17,4 @@ def report(
     ioh: Annotated[Path | None, option("DIR", "Also write the runs here, for IOHanalyzer.")] = None,
 ) -> None:
     """Make a result folder's report again, from that folder alone."""
-    from vnbench.report.data import ReportData
-    from vnbench.report.document import report_on
-    from vnbench.report.ioh import write_ioh
-    from vnbench.results.reader import open_results
-
-    data = ReportData(open_results(folder), without or [])
-    if ioh is not None:
-        write_ioh(data, ioh)
-    print(report_on(data))
+    print(vnbench.write_report(folder, without=without, ioh=ioh))

@@ -1,8 +1,6 @@
 """What the sections of a report are written from, each part worked out once."""
 
-import re
 from collections.abc import Iterable, Sequence
-from dataclasses import replace
 from functools import cached_property, lru_cache
 from typing import NamedTuple
 
@@ -17,13 +15,10 @@ from vnbench.analysis.standings import Contest, Standing, contests
 from vnbench.analysis.statistics import SampleStats
 from vnbench.analysis.sweeps import sweeps
 from vnbench.analysis.verdict import Verdict, verdict
-from vnbench.errors import InputError, suggest
 from vnbench.report.figures.canvas import series_styles
 from vnbench.report.wording import limits_text
 from vnbench.results.reader import Results
 from vnbench.results.record import Run
-
-_COMMA_OUTSIDE_BRACKETS = re.compile(r",(?![^\[]*\])")
 
 
 class Outline(NamedTuple):
@@ -40,8 +35,7 @@ class ReportData:
     """A result folder's runs, with the analyses that several sections need.
 
     Attributes:
-        results: The folder as it was read, with the replications of `saa`, and less the labels left out.
-        left_out: The labels that the user asked to leave out.
+        results: The folder as it was read, with the replications of `saa`.
         runs: Its runs without those replications.
         families: Each scenario's name and swept keys, by label.
         contests: The runs, grouped and ranked.
@@ -51,12 +45,8 @@ class ReportData:
         outlines: A few facts of each instance, by digest.
     """
 
-    def __init__(self, results: Results, without: Sequence[str] = ()) -> None:
-        self.left_out = _labels_named(without, results.runs)
-        kept = [run for run in results.runs if run.label not in self.left_out]
-        if self.left_out and not kept:
-            raise InputError("--without leaves no strategy to report on. Name fewer.")
-        self.results = results = replace(results, runs=kept)
+    def __init__(self, results: Results) -> None:
+        self.results = results
         self.families = {
             label: Family.of(variant["base"], variant["sweep"]) for label, variant in results.variants.items()
         }
@@ -130,16 +120,3 @@ class ReportData:
         layout = positions.tobytes() if np.isfinite(positions).all() else digest.encode()
         cost = scenario.stations.cost
         return Outline(scenario.alpha, len(scenario.test), len(cost), float(cost.sum()), layout)
-
-
-def _labels_named(texts: Sequence[str], runs: Sequence[Run]) -> list[str]:
-    """Return the labels that some texts stand for. Each is a strategy's name, a label, or a list of these."""
-    strategy_of = {run.label: run.strategy for run in runs}
-    known = list(dict.fromkeys([*strategy_of.values(), *strategy_of]))
-    names: list[str] = []
-    for text in texts:
-        names += [text] if text in known else map(str.strip, _COMMA_OUTSIDE_BRACKETS.split(text))
-    for name in names:
-        if name not in known:
-            raise InputError(f"--without: the folder has no runs of '{name}'. {suggest(name, known)}")
-    return [label for label, strategy in strategy_of.items() if label in names or strategy in names]

@@ -1,20 +1,36 @@
 """Writes `report.md`, from a result folder and nothing else."""
 
 import tempfile
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
+from vnbench.analysis.suite import SuiteRanking
 from vnbench.errors import InputError
 from vnbench.report.data import ReportData
 from vnbench.report.draft import ReportFiles, Section
-from vnbench.report.sections import contests, endings, equal_cost, method, overall, saa, sweeps, variants
+from vnbench.report.sections import (
+    contests,
+    demand,
+    endings,
+    equal_cost,
+    method,
+    overall,
+    saa,
+    suite,
+    sweeps,
+    variants,
+)
+from vnbench.report.suite_wording import heading
 from vnbench.report.wording import listed
-from vnbench.results.reader import open_results
+from vnbench.results.reader import Results
+from vnbench.results.reference import SuiteResults, open_with_reference
 from vnbench.text import markdown
 
 # In the order in which they appear.
 _SECTIONS = (
     variants.write_sharing,
     variants.write_links,
+    demand.write,
     saa.write,
     overall.write,
     contests.write,
@@ -22,26 +38,45 @@ _SECTIONS = (
     sweeps.write,
     endings.write,
     method.write_method,
-    method.write_repeat,
 )
+_SUITE_SECTIONS = (suite.write_standings, suite.write_families, suite.write_troubles, suite.write_method)
 
 
 def write_report(folder: str | Path) -> Path:
     """Write the report of a result folder into it, and return its path."""
-    return report_on(ReportData(open_results(folder)))
+    return report_on(open_with_reference(folder))
 
 
-def report_on(data: ReportData) -> Path:
-    """Write the report of a folder that is already open.
+def report_on(results: Results, left_out: Sequence[str] = ()) -> Path:
+    """Write the report of a folder that is already open. `left_out` names the labels taken from its runs."""
+    if isinstance(results, SuiteResults):
+        ranking = SuiteRanking(results)
+        opening = [f"# {heading(ranking)}", markdown(suite.question(ranking))]
+        return _publish(
+            results, left_out, opening, lambda files: [w(ranking, files) for w in _SUITE_SECTIONS]
+        )
+    data = ReportData(results)
+    opening = [f"# {_title(data)}", markdown(results.question or "")]
+    return _publish(results, left_out, opening, lambda files: [write(data, files) for write in _SECTIONS])
 
-    It is drafted aside, so that a failure leaves the earlier report whole.
-    """
-    target = data.results.folder / "report.md"
+
+def _publish(
+    results: Results,
+    left_out: Sequence[str],
+    opening: list[str],
+    write_sections: Callable[[ReportFiles], list[Section]],
+) -> Path:
+    """Draft the report aside, so that a failure leaves the earlier one whole."""
+    target = results.folder / "report.md"
     try:
         with tempfile.TemporaryDirectory(prefix=".report-", dir=target.parent) as scratch:
             files = ReportFiles(Path(scratch))
-            sections = [write(data, files) for write in _SECTIONS]
-            files.publish(_text(data, sections), target)
+            sections = [*write_sections(files), method.write_repeat(results, files)]
+            if left_out:
+                sections.append(
+                    Section(findings=[f"Left out on request: {listed(left_out, len(left_out))}."])
+                )
+            files.publish(_text(opening, sections), target)
     except OSError as error:
         raise InputError(
             f"{target} cannot be written: {error.strerror}. The runs are safe. Make room or copy the folder "
@@ -50,11 +85,11 @@ def report_on(data: ReportData) -> Path:
     return target
 
 
-def _text(data: ReportData, sections: list[Section]) -> str:
-    """Join the title, the list of findings and the sections."""
+def _text(opening: list[str], sections: list[Section]) -> str:
+    """Join the title and the question, the list of findings, and the sections."""
     findings = [finding for section in sections for finding in section.findings if finding]
     summary = "\n".join(f"- {finding}" for finding in findings)
-    blocks = [f"# {_title(data)}", summary or "No runs yet."]
+    blocks = [*opening, summary or "No runs yet."]
     for section in sections:
         if any(section.blocks):
             blocks += [f"## {section.title}", *section.blocks]

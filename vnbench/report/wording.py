@@ -2,8 +2,12 @@
 
 import math
 from collections.abc import Iterable, Mapping
+from typing import TYPE_CHECKING
 
 from vnbench.text import markdown
+
+if TYPE_CHECKING:
+    from vnbench.analysis.overall import OverallRanking
 
 
 def significant(value: float, digits: int = 4) -> str:
@@ -27,6 +31,19 @@ def p_value(p: float) -> str:
     if p < 0.001:
         return "< 0.001"
     return significant(p, 3 if 0.045 < p < 0.055 else 2)
+
+
+def places_text(best: int, worst: int) -> str:
+    """Write a range of places in a ranking."""
+    return str(best) if best == worst else f"{best} to {worst}"
+
+
+def pair_finding(result: "OverallRanking", first: int, second: int) -> str:
+    """Say what the tests show of one strategy against another, both by index."""
+    if not result.differ(first, second):
+        return "equivalent" if result.equivalent(first, second) else "not told apart"
+    direction = "better" if result.beats(first, second) else "worse"
+    return f"{direction}, but equivalent" if result.equivalent(first, second) else direction
 
 
 def tally(counts: Mapping[str, int]) -> str:

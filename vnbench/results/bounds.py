@@ -27,8 +27,11 @@ class BoundChecker:
 
     def add(self, run: Run) -> None:
         """Take the objectives that a run reached into account."""
-        problem = run.instance, run.goal
-        self._lowest[problem] = min([self._lowest.get(problem, math.inf), *_objectives_reached(run)])
+        self.add_objective(run.instance, run.goal, min(_objectives_reached(run), default=math.inf))
+
+    def add_objective(self, instance: str, goal: Goal, objective: float) -> None:
+        """Take into account that some selection has this train objective."""
+        self._lowest[instance, goal] = min(self._lowest.get((instance, goal), math.inf), objective)
 
     def checked(self, run: Run) -> Run:
         """Return the run with the `bound` and `status` that all runs together allow."""

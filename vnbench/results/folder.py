@@ -1,10 +1,12 @@
 """The layout of a result folder, and the reading of its manifest and line files."""
 
 import contextlib
+import gzip
 import json
 import logging
 import re
-from collections.abc import Iterator
+import zlib
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, fields
 from pathlib import Path
 from typing import Any
@@ -18,6 +20,7 @@ RUNS = "runs.jsonl"
 TRACES = "traces.jsonl"
 INSTANCES = "instances"
 ASSESSMENTS = "saa"
+REFERENCE = "reference"
 
 # What every manifest of format 1 has.
 _REQUIRED_KEYS = (
@@ -44,9 +47,11 @@ class Manifest:
 
     format: int = FORMAT
     title: str | None = None
+    question: str | None = None
     commands: list[str] = field(default_factory=list)
     # By label: "base", "sweep", "overrides", "instance", and "entrants". Each of those has "setting" and
     # "options", and since labels have tags, the digests of the "given" options and of the "code".
+    # A scenario that vnbench ships also has its "source", from which a missing instance is built again.
     scenarios: dict[str, dict[str, Any]] = field(default_factory=dict)
     # The digest of each strategy's code, by name.
     strategies: dict[str, str] = field(default_factory=dict)
@@ -57,6 +62,17 @@ class Manifest:
     environments: dict[str, dict[str, Any]] = field(default_factory=dict)
     # The last attempt that `--rerun` has set aside, by the part of `execution` before the dot.
     reruns: dict[str, int] = field(default_factory=dict)
+    # The suite whose draws the folder holds, as in "quick, version 1", and the factor on its time limits.
+    suite: str | None = None
+    time_scale: float | None = None
+
+    def add_grids(self, grids: Sequence[dict[str, Any]]) -> None:
+        """Append the grids that are not there yet."""
+        self.grids = list({json.dumps(grid, sort_keys=True): grid for grid in [*self.grids, *grids]}.values())
+
+    def holds_other_than(self, suite: str | None) -> bool:
+        """Say whether runs of this suite, or with None of no suite, would be mixed with other ones."""
+        return self.suite != suite and bool(self.suite or self.scenarios)
 
 
 def read_manifest(folder: Path) -> Manifest:
@@ -92,16 +108,23 @@ def instance_path(folder: Path, digest: str) -> Path:
     return folder / INSTANCES / f"{digest}.npz"
 
 
+def packed_path(path: Path) -> Path:
+    """Return the name of a line file's compressed form, which is read where the file itself is missing."""
+    return path.with_name(f"{path.name}.gz")
+
+
 def lines(path: Path) -> Iterator[tuple[int, bytes]]:
     """Yield each line with its offset. A file that does not exist has none."""
     offset = 0
     try:
-        with path.open("rb") as file:
+        with path.open("rb") if path.exists() else gzip.open(packed_path(path)) as file:
             for line in file:
                 yield offset, line
                 offset += len(line)
     except FileNotFoundError:
         return
+    except (gzip.BadGzipFile, EOFError, zlib.error):
+        raise InputError(f"{packed_path(path)} is damaged. Restore it from a copy.") from None
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}. Check its permissions.") from None
 
@@ -133,16 +156,19 @@ class Traces:
     """Finds the traces of a folder, by the names of their executions."""
 
     def __init__(self, folder: Path) -> None:
-        self._path, self._offsets = folder / TRACES, {}
+        self._path = folder / TRACES
+        # The offset of each line, or the line itself, since seeking in a compressed file is slow.
+        self._places: dict[str, int | bytes] = {}
+        packed = not self._path.exists()
         # The last one counts: an earlier trace of that name is from a run that was lost before its record.
         for offset, line in lines(self._path):
             if match := _EXECUTION.match(line):
-                self._offsets[match[1].decode(errors="replace")] = offset
+                self._places[match[1].decode(errors="replace")] = line if packed else offset
 
     def of(self, execution: str) -> dict[str, list[list[float]]]:
         """Return an execution's `answers` and `bounds`, which are empty if none are stored."""
-        if execution in self._offsets:
+        if (place := self._places.get(execution)) is not None:
             with contextlib.suppress(ValueError):
-                stored = line_at(self._path, self._offsets[execution])
+                stored = json.loads(place) if isinstance(place, bytes) else line_at(self._path, place)
                 return {"answers": stored["answers"], "bounds": stored["bounds"]}
         return {"answers": [], "bounds": []}

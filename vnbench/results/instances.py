@@ -71,6 +71,22 @@ def read_scenario(path: Path) -> Scenario:
         ) from None
 
 
+def rebuild_scenario(entry: Mapping[str, Any], path: Path) -> Scenario:
+    """Build the bundled scenario of a manifest's entry in place of the missing `path`, and check it."""
+    from vnbench.hooks import Plugins  # these are slow to import, and seldom needed
+    from vnbench.scenario import read_recipe, shipped
+
+    problem = f"{path} is missing, and its scenario cannot be built again as it was. Restore it from a copy."
+    try:
+        keys = {**entry["overrides"], **entry["sweep"]}
+        scenario = read_recipe(shipped()[entry["source"]], Plugins([]), keys).build()
+    except (KeyError, InputError):
+        raise InputError(problem) from None
+    if instance_digest(scenario) != entry["instance"]:
+        raise InputError(problem)
+    return scenario
+
+
 def _portable_bytes(numbers: np.ndarray) -> bytes:
     if numbers.dtype.kind == "f":
         return np.where(np.isnan(numbers), np.nan, numbers).astype("<f8").tobytes()  # NaN has many patterns

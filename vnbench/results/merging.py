@@ -1,6 +1,5 @@
 """Joins result folders into one, which reads and resumes as if all their runs had been made there."""
 
-import json
 from collections import Counter
 from collections.abc import Hashable, Sequence
 from dataclasses import replace
@@ -11,6 +10,7 @@ from vnbench.errors import InputError
 from vnbench.results.folder import (
     ASSESSMENTS,
     INSTANCES,
+    REFERENCE,
     Manifest,
     Traces,
     instance_path,
@@ -39,6 +39,7 @@ def merge(folders: Sequence[Path], out: Path) -> Merged:
         for folder, manifest in sources.items():
             store.copy_from(folder, f"{INSTANCES}/*.npz", overwrite=False)
             store.copy_from(folder, f"{ASSESSMENTS}/*.json", overwrite=True)
+            store.copy_from(folder, f"{REFERENCE}/*", overwrite=False)
             _add_entries(store.manifest, manifest)
             store.save_manifest()
             counts = _add_runs(store, folder, manifest)
@@ -49,7 +50,8 @@ def merge(folders: Sequence[Path], out: Path) -> Merged:
 
 def _check_instances(folder: Path, manifest: Manifest) -> None:
     for label, entry in manifest.scenarios.items():
-        if not (path := instance_path(folder, entry["instance"])).is_file():
+        path = instance_path(folder, entry["instance"])
+        if not (path.is_file() or entry.get("source")):
             raise InputError(f"{path} is missing, which holds {label}. Restore it, or resume that folder.")
 
 
@@ -58,6 +60,12 @@ def _check_agreement(manifests: dict[Path, Manifest]) -> None:
     first: dict[str, tuple[Path, str]] = {}
     for folder, manifest in manifests.items():
         digests = {f"the code of {name}": code for name, code in manifest.strategies.items()}
+        for other, earlier in manifests.items():
+            if (manifest.suite or manifest.scenarios) and earlier.holds_other_than(manifest.suite):
+                raise InputError(
+                    f"{folder} and {other} do not hold the same suite. Nothing was merged. Merge a suite's "
+                    "folders only with each other."
+                )
         for scenario, entry in manifest.scenarios.items():
             digests[f"the scenario {scenario}"] = entry["instance"]
             for label, entrant in entry["entrants"].items():
@@ -81,9 +89,10 @@ def _add_entries(joint: Manifest, manifest: Manifest) -> None:
     """Enter a folder's scenarios, strategies and commands in the joint manifest."""
     joint.title = joint.title or manifest.title
     joint.commands += [command for command in manifest.commands if command not in joint.commands]
-    joint.grids = list(
-        {json.dumps(grid, sort_keys=True): grid for grid in joint.grids + manifest.grids}.values()
-    )
+    joint.add_grids(manifest.grids)
+    joint.question = joint.question or manifest.question
+    joint.suite = joint.suite or manifest.suite
+    joint.time_scale = joint.time_scale or manifest.time_scale
     joint.strategies |= manifest.strategies
     joint.recipes |= manifest.recipes
     joint.environments |= manifest.environments

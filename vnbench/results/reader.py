@@ -1,10 +1,10 @@
-"""Reading a result folder. It takes no lock and needs no plugin."""
+"""Reading a result folder. It takes no lock and needs no plugin but the bundled ones."""
 
 import contextlib
 import gc
 import logging
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -14,7 +14,7 @@ import numpy as np
 from vnbench.model import Floats, Scenario
 from vnbench.results.bounds import BoundChecker
 from vnbench.results.folder import Manifest, Traces, instance_path, read_manifest, read_records
-from vnbench.results.instances import read_scenario
+from vnbench.results.instances import read_scenario, rebuild_scenario
 from vnbench.results.record import Run, task_name_of
 from vnbench.results.versions import mixed_versions
 
@@ -52,6 +52,7 @@ class Results:
         environments: The versions and the processor that each `Run.environment` stands for.
         commands: The commands that made the runs.
         title: The study's title, if it has one.
+        question: What the study asks, if it says.
     """
 
     folder: Path
@@ -62,6 +63,9 @@ class Results:
     environments: dict[str, dict[str, Any]]
     commands: list[str]
     title: str | None
+    question: str | None = None
+    # The manifest's entries of the scenarios that vnbench ships, by the digests of their instances.
+    _sources: dict[str, dict[str, Any]] = field(default_factory=dict)
 
     @property
     def version_warning(self) -> str | None:
@@ -86,7 +90,7 @@ class Results:
         )
 
     def scenario(self, digest: str) -> Scenario:
-        """Read a stored scenario.
+        """Read a stored scenario. A bundled one whose file is missing is built again from its seed.
 
         Args:
             digest: The `instance` of a run.
@@ -97,7 +101,10 @@ class Results:
         Raises:
             InputError: Its file is missing or damaged.
         """
-        return read_scenario(instance_path(self.folder, digest))
+        path = instance_path(self.folder, digest)
+        if digest in self._sources and not path.exists():
+            return rebuild_scenario(self._sources[digest], path)
+        return read_scenario(path)
 
     @cached_property
     def _traces(self) -> Traces:
@@ -133,6 +140,8 @@ def open_results(folder: str | Path) -> Results:
         environments={name: facts for name, facts in sorted(manifest.environments.items()) if name in used},
         commands=manifest.commands,
         title=manifest.title,
+        question=manifest.question,
+        _sources={entry["instance"]: entry for entry in manifest.scenarios.values() if entry.get("source")},
     )
     if warning := results.version_warning:
         log.warning("%s", warning)

@@ -14,7 +14,17 @@ from typing import IO, Self
 
 from vnbench.errors import InputError
 from vnbench.model import Scenario
-from vnbench.results.folder import INSTANCES, MANIFEST, RUNS, TRACES, Manifest, instance_path, read_manifest
+from vnbench.results.folder import (
+    INSTANCES,
+    MANIFEST,
+    RUNS,
+    TRACES,
+    Manifest,
+    instance_path,
+    lines,
+    packed_path,
+    read_manifest,
+)
 from vnbench.results.instances import write_scenario
 from vnbench.results.record import Run
 from vnbench.whole_file import replacing
@@ -41,6 +51,7 @@ class Store:
         with contextlib.ExitStack() as files, self._writing():
             self._created = self._make_folder()
             stored_manifest(self.folder)  # refuses a foreign or a newer folder before touching it
+            self._unpack()
             self._runs = files.enter_context((self.folder / RUNS).open("a+b", buffering=0))
             self._lock()
             self._traces = files.enter_context((self.folder / TRACES).open("a+b", buffering=0))
@@ -103,6 +114,14 @@ class Store:
             raise InputError(f"{self.folder} is a file. Give a folder for the results.")
         self.folder.mkdir(parents=True, exist_ok=True)
         return not existed
+
+    def _unpack(self) -> None:
+        """Replace compressed line files by plain ones, which can be appended to."""
+        for path in (self.folder / TRACES, self.folder / RUNS):
+            if packed_path(path).exists() and not path.exists():
+                with replacing(path) as file:
+                    file.writelines(line for _, line in lines(path))
+                packed_path(path).unlink()
 
     def _lock(self) -> None:
         """Lock the folder. The system drops the lock when its holder dies, however that happens."""

@@ -17,6 +17,6 @@ use goes in `radio_keys.py`. A new file format goes in `readers/formats/`. A new
 plugin, as in `vnbench_models`.
 """
 
-from vnbench.scenario.recipe import Recipe, bundled, read_recipe
+from vnbench.scenario.recipe import Recipe, bundled, bundled_name, read_recipe, shipped
 
-__all__ = ["Recipe", "bundled", "read_recipe"]
+__all__ = ["Recipe", "bundled", "bundled_name", "read_recipe", "shipped"]

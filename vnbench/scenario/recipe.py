@@ -94,6 +94,17 @@ def bundled() -> dict[str, Path]:
     return {path.stem: path for path in sorted(BUNDLED_FOLDER.glob("*.toml"))}
 
 
+def shipped() -> dict[str, Path]:
+    """Return the bundled scenarios' files, and those of the suites' families by names like `suite/town`."""
+    return bundled() | {f"suite/{path.stem}": path for path in sorted(BUNDLED_FOLDER.glob("suite/*.toml"))}
+
+
+def bundled_name(source: str | Path, base: Path | None) -> str | None:
+    """Return the name under which vnbench ships this scenario, or None if it is the user's own."""
+    path = _locate(source, base)
+    return next((name for name, own in shipped().items() if own == path), None)
+
+
 def read_recipe(
     source: str | Path, plugins: Plugins, overrides: Mapping[str, Any] = {}, base: Path | None = None
 ) -> Recipe:
@@ -134,12 +145,12 @@ def _locate(source: str | Path, base: Path | None) -> Path:
             return path.resolve()
     except OSError as error:
         raise InputError(f"scenario {source}: {error.strerror}. Give a readable TOML file.") from None
-    if str(source) in names:
-        return names[str(source)]
-    if path.suffix or len(Path(source).parts) > 1:
+    if own := shipped().get(str(source)):
+        return own
+    if path.suffix or (len(Path(source).parts) > 1 and not str(source).startswith("suite/")):
         raise InputError(f"scenario {source}: there is no file {path}. Check the path.")
     raise InputError(
-        f"unknown scenario '{source}'. {suggest(str(source), names)} Or give a TOML file's path."
+        f"unknown scenario '{source}'. {suggest(str(source), shipped())} Or give a TOML file's path."
     )
 
 

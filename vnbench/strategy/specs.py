@@ -4,7 +4,7 @@ import inspect
 import itertools
 import math
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -92,12 +92,14 @@ def expand_grid(name: str, choices: Mapping[str, Iterable[object]], plugins: Plu
 
 def _from_entry(entry: object, plugins: Plugins) -> list[StrategySpec]:
     if isinstance(entry, str):
-        return _from_text(entry, plugins)
+        return [
+            spec for name, choices in split_strategies(entry) for spec in expand_grid(name, choices, plugins)
+        ]
     return [_from_object(entry, plugins)]
 
 
-def _from_text(text: str, plugins: Plugins) -> list[StrategySpec]:
-    found: list[StrategySpec] = []
+def split_strategies(text: str) -> Iterator[tuple[str, dict[str, list[str]]]]:
+    """Yield each name in a list of strategies, with the values of its options as they were written."""
     position, text = 0, text.strip()
     while position < len(text):
         entry = _ENTRY.match(text, position)
@@ -105,9 +107,8 @@ def _from_text(text: str, plugins: Plugins) -> list[StrategySpec]:
             raise InputError(
                 f"strategies: cannot read '{text[position:]}'. Write them like 'ga[beta=0.5|1],sdep'."
             )
-        found += expand_grid(entry[1], _choices(entry[1], entry[2] or ""), plugins)
+        yield entry[1], _choices(entry[1], entry[2] or "")
         position = entry.end()
-    return found
 
 
 def _choices(name: str, text: str) -> dict[str, list[str]]:

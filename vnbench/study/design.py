@@ -26,6 +26,7 @@ class Case:
         seeds: The seeds of the strategies' random numbers.
         time_limit: Seconds a run. None for the scenario's own.
         max_evals: Evaluations a run. None for no limit.
+        digest: The digest that its instance must have, if it is pinned.
     """
 
     source: str | Path | Scenario
@@ -37,6 +38,7 @@ class Case:
     seeds: Sequence[int] = DEFAULT_SEEDS
     time_limit: float | None = None
     max_evals: int | None = None
+    digest: str | None = None
 
 
 @dataclass(frozen=True)
@@ -60,9 +62,20 @@ class Entry:
 
 @dataclass(frozen=True)
 class Study:
-    """Every entry on every case. `memory` limits each run, in bytes."""
+    """Every entry on every case.
+
+    Attributes:
+        title: Heads the report.
+        memory: Limits each run, in bytes.
+        question: Opens the report.
+        suite: Names the suite and the version that the cases are from. A folder holds only one.
+        time_scale: The factor by which the suite's time limits were multiplied.
+    """
 
     cases: Sequence[Case]
     entries: Sequence[Entry]
     title: str | None = None
     memory: float | None = None
+    question: str | None = None
+    suite: str | None = None
+    time_scale: float | None = None

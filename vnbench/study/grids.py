@@ -109,6 +109,7 @@ class RunGrid:
 
 def resolve(study: Study, plugins: Plugins, manifest: Manifest) -> list[RunGrid]:
     """Return a grid for each strategy on each of its scenarios. `manifest` has the labels that are taken."""
+    check_same_suite(study, manifest)
     variants = [_read_variant(case, plugins) for case in study.cases]
     _check_scenario_names(variants, study.entries)
     _warn_of_unknown_strategies(variants, plugins)
@@ -134,6 +135,13 @@ def resolve(study: Study, plugins: Plugins, manifest: Manifest) -> list[RunGrid]
                 "limited to. Add such a goal, or lift the limit."
             )
     return grids
+
+
+def check_same_suite(study: Study, manifest: Manifest) -> None:
+    """Refuse to mix a suite's runs with others, since its standings take in all that its folder holds."""
+    if manifest.holds_other_than(study.suite):
+        held = f"runs of the suite {manifest.suite}" if manifest.suite else "runs of no suite"
+        raise InputError(f"--out: the folder holds {held}, which these cannot join. Give another folder.")
 
 
 def settings_of(grids: Sequence[RunGrid]) -> list[ResolvedStrategy]:

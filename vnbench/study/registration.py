@@ -1,6 +1,5 @@
 """Enters a study in its result folder before any run is made: its instances, and the manifest's entries."""
 
-import json
 import logging
 from collections.abc import Collection, Mapping, Sequence
 
@@ -11,7 +10,9 @@ from vnbench.results.folder import Manifest, instance_path
 from vnbench.results.instances import instance_digest, read_scenario
 from vnbench.results.privacy import scrubbed
 from vnbench.results.store import Store
+from vnbench.scenario import bundled_name
 from vnbench.streams import diverted_prints
+from vnbench.study.design import Study
 from vnbench.study.grids import ResolvedStrategy, RunGrid, Variant
 from vnbench.study.tasks import TaskList, instance_digests, list_tasks
 
@@ -19,10 +20,10 @@ log = logging.getLogger("vnbench")
 
 
 def register_study(
+    study: Study,
     grids: Sequence[RunGrid],
     store: Store,
     rerun: Collection[ResolvedStrategy],
-    title: str | None,
     command: str | None,
 ) -> TaskList:
     """Store the instances that are missing, make these grids the current ones, and return their tasks.
@@ -32,9 +33,12 @@ def register_study(
     manifest = store.manifest
     with diverted_prints():
         instances = instance_digests(grids, lambda variant: _store_instance(variant, store))
+    _check_pinned(grids, instances)
     _check_budgets(grids, instances, store)
     update_manifest(grids, instances, manifest)
-    manifest.title = scrubbed(title) or manifest.title
+    manifest.title = scrubbed(study.title) or manifest.title
+    manifest.question = scrubbed(study.question) or manifest.question
+    manifest.suite, manifest.time_scale = study.suite, study.time_scale or manifest.time_scale
     if command and command not in manifest.commands:
         manifest.commands.append(command)
     task_list = list_tasks(grids, instances, store.folder, manifest, rerun)
@@ -52,9 +56,7 @@ def update_manifest(grids: Sequence[RunGrid], instances: Mapping[str, str], mani
     for grid in grids:
         _update_scenario(grid.variant, instances[grid.variant.label], manifest)
         _update_strategy(grid.variant, grid.setting, manifest)
-    described = [*manifest.grids, *(grid.describe() for grid in grids)]
-    without_repeats = {json.dumps(grid, sort_keys=True): grid for grid in described}
-    manifest.grids = list(without_repeats.values())
+    manifest.add_grids([grid.describe() for grid in grids])
 
 
 def _store_instance(variant: Variant, store: Store) -> str:
@@ -73,6 +75,17 @@ def _store_instance(variant: Variant, store: Store) -> str:
     store.save_scenario(digest, scenario)
     store.manifest.recipes[source.digest] = digest
     return digest
+
+
+def _check_pinned(grids: Sequence[RunGrid], instances: Mapping[str, str]) -> None:
+    for grid in grids:
+        label, pinned = grid.variant.label, grid.variant.case.digest
+        if pinned not in (None, instances[label]):
+            raise InputError(
+                f"scenario {label} has the digest {instances[label]} here, and {pinned} in its suite, so "
+                "its runs would not compare. Remove any plugin that replaces a bundled field or link model, "
+                "or install vnbench again."
+            )
 
 
 def _check_budgets(grids: Sequence[RunGrid], instances: Mapping[str, str], store: Store) -> None:
@@ -106,6 +119,8 @@ def _update_scenario(variant: Variant, instance: str, manifest: Manifest) -> Non
     entry["base"] = variant.base
     entry["sweep"] = scrubbed(variant.case.sweep)
     entry["overrides"] = scrubbed(variant.case.overrides)
+    source = variant.case.source
+    entry["source"] = None if isinstance(source, Scenario) else bundled_name(source, variant.case.base)
 
 
 def _update_strategy(variant: Variant, setting: ResolvedStrategy, manifest: Manifest) -> None:

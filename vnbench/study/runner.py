@@ -41,10 +41,12 @@ def run_study(
     in_process: bool = False,
     command: str | None = None,
     watcher: Watcher | None = None,
+    pool: Pool | None = None,
 ) -> Comparison:
     """Make the runs that the folder `out` lacks, and return all that the study asks for.
 
-    `command` is kept in the folder as the way to repeat the study. The other keywords are those of `compare`.
+    `command` is kept in the folder as the way to repeat the study. A `pool` is used in place of a new one,
+    and left open. The other keywords are those of `compare`.
     """
     if in_process and (scheduler is not None or study.memory or (jobs or 1) > 1):
         raise InputError(
@@ -58,17 +60,16 @@ def run_study(
         _check_packable(settings_of(grids))
 
     with contextlib.ExitStack() as stack:
-        pool = None
         if scheduler is not None:
             pool = _cluster_pool(scheduler, settings_of(grids), jobs, study.memory)
             stack.callback(pool.close)
         store = stack.enter_context(Store(out))
-        tasks, asked = register_study(grids, store, to_rerun, study.title, command)
+        tasks, asked = register_study(study, grids, store, to_rerun, command)
         due = [task for task in tasks if task.is_due(retry_failed)]
         done = [task for task in tasks if not task.is_due(retry_failed)]
         _announce(done, len(tasks))
         if due and pool is None:
-            pool = InProcessPool() if in_process else LocalPool(_job_count(jobs, len(due)), study.memory)
+            pool = InProcessPool() if in_process else LocalPool(job_count(jobs, len(due)), study.memory)
             stack.callback(pool.close)
         try:
             recorder = Recorder(store)
@@ -107,7 +108,8 @@ def _announce(done: Sequence[Task], total: int) -> None:
         log.info("%s of them failed. They stand, unless you give --retry-failed.", f"{failed:,}")
 
 
-def _job_count(jobs: int | None, runs: int) -> int:
+def job_count(jobs: int | None, runs: int) -> int:
+    """Return how many of these runs are made at a time on this machine."""
     if jobs and jobs > cores():
         log.warning("--jobs %d is more than the %d cores here, which distorts the times.", jobs, cores())
     return min(jobs or cores(), runs)

@@ -50,7 +50,7 @@ class StudyFile:
                 entries.append(
                     Entry(spec, strategy.seeds, strategy.all_goals, strategy.scenarios, strategy.goals)
                 )
-        return Study(cases, entries, self._top.title, self._top.memory_limit)
+        return Study(cases, entries, self._top.title, self._top.memory_limit, self._top.question)
 
     def _tables(self, schema: type[_Table], key: str, main_key: str) -> Iterator[tuple[str, _Table]]:
         """Yield the place and the content of each `[[key]]` table. Plain text stands for `main_key` alone."""

@@ -82,6 +82,7 @@ class StudyTable(CaseKeys):
 
     format: Annotated[int, parsed_by(parse_count)] = 1
     title: _Text = None
+    question: _Text = None
     plugins: Annotated[list[str], parsed_by(_texts)] = Field(default_factory=list)
     memory_limit: Annotated[float | None, parsed_by(parse_memory)] = None
     scenarios: _Entries = Field(default_factory=list)

@@ -3,13 +3,14 @@
 from collections import Counter
 from collections.abc import Iterable
 
+from vnbench.analysis.grouping import grouped
 from vnbench.analysis.standings import Contest
 from vnbench.report.data import ReportData
 from vnbench.report.draft import ReportFiles
 from vnbench.report.sections import sentences
 from vnbench.report.sections.contest_tables import shares_table, standings_table
 from vnbench.report.tables import Row, Table, count, number, percent, words
-from vnbench.report.wording import listed, tally
+from vnbench.report.wording import listed, share, tally
 from vnbench.text import counted, markdown
 
 _MOST_LISTED = 20  # beyond this, the overview has a row for each scenario and not for each contest
@@ -22,7 +23,7 @@ def with_rivals(contests: Iterable[Contest]) -> list[Contest]:
 
 
 def finding(data: ReportData) -> str:
-    """Say who ranks first most often."""
+    """Say who ranks first most often, counting each independent instance once."""
     compared = with_rivals(data.contests)
     if not compared:
         return (
@@ -32,14 +33,37 @@ def finding(data: ReportData) -> str:
     firsts = _first_places(compared)
     if not firsts:
         return f"No answer met the goal in any of the {len(compared):,} contests between strategies."
-    most = max(firsts.values())
-    names = [label for label, times in firsts.items() if times == most]
+    wins = _draws_won(data, compared)
+    most = max(wins.values())
+    names = [label for label, times in wins.items() if times == most]
     verb = "each rank" if len(names) > 1 else "ranks"
+    draws = counted(len({data.draws[contest.scenario] for contest in compared}), "independent instance")
     return (
-        f"**{listed(names)}** {verb} first most often, ties included: in {most:,} of "
-        f"{counted(len(compared), 'contest')} between strategies. "
-        f"{sentences.evidence_in_all([data.verdict(contest) for contest in compared])}"
+        f"**{listed(names)}** {verb} first most often on {most:,} of {draws}, ties included. Those have "
+        f"{counted(len(compared), 'contest')} between strategies, and the contests of one instance are not "
+        f"independent. {sentences.evidence_in_all([data.verdict(contest) for contest in compared])}"
     )
+
+
+def upsets(data: ReportData, files: ReportFiles) -> tuple[str, str]:
+    """Return a finding and a table on the contests whose leader on test is not first on train."""
+    upset = [
+        each for each in data.contests if min((first.train_rank for first in each.leaders), default=1) > 1
+    ]
+    if not upset:
+        return "", ""
+    rows = [_upset_row(data, contest) for contest in upset]
+    columns = [words("contest"), words("first", "first on test"), number("test", "its test figure")]
+    columns += [words("first_on_train"), number("its_test", "its test figure"), percent("lead", "lead %")]
+    winners = Counter(name for each in upset for name in {first.runs[0].strategy for first in each.leaders})
+    to_whom = ", ".join(f"{times:,} to {markdown(name)}" for name, times in sorted(winners.items()))
+    draws = counted(len({data.draws[contest.scenario] for contest in upset}), "instance")
+    said = (
+        f"In {counted(len(upset), 'contest')} on {draws}, the best answer to the train samples loses on the "
+        f"unseen test samples: {to_whom}. "
+        f"The largest such lead is {share(max(row['lead'] for row in rows))}."
+    )
+    return said, files.table("upsets", Table(rows, columns), "Where test and train have different leaders.")
 
 
 def overview(data: ReportData, files: ReportFiles) -> str:
@@ -115,6 +139,30 @@ def _scenario_row(data: ReportData, base: str, contests: list[Contest]) -> Row:
         "first": tally({f"× {label}": times for label, times in firsts.items()}),
         "significant": sum(data.verdict(contest).clear for contest in contests),
     }
+
+
+def _upset_row(data: ReportData, contest: Contest) -> Row:
+    winner = contest.leaders[0]
+    on_train = min(contest.standings, key=lambda standing: standing.train_rank)
+    assert winner.value and on_train.value
+    own, other = winner.value.mean, on_train.value.mean
+    return {
+        "contest": data.title(contest),
+        "first": ", ".join(standing.label for standing in contest.leaders),
+        "test": own,
+        "first_on_train": on_train.label,
+        "its_test": other,
+        "lead": abs(own - other) / max(own, other),
+    }
+
+
+def _draws_won(data: ReportData, contests: list[Contest]) -> dict[str, int]:
+    """Count, for each strategy, the independent draws on which no other ranks first more often."""
+    wins = Counter[str]()
+    for own in grouped(contests, lambda contest: data.draws[contest.scenario]).values():
+        firsts = _first_places(own)
+        wins.update(label for label, times in firsts.items() if times == max(firsts.values()))
+    return dict(wins)
 
 
 def _first_places(contests: Iterable[Contest]) -> dict[str, int]:

@@ -28,6 +28,9 @@ def write(data: ReportData, files: ReportFiles) -> Section:
     if not all_in_full:
         section.findings.append(contest_overview.finding(data))
         section.blocks.append(contest_overview.overview(data, files))
+        upset, upset_table = contest_overview.upsets(data, files)
+        section.findings.append(upset)
+        section.blocks.append(upset_table)
         follow = counted(len(featured), "example follows", "examples follow")
         links = contest_overview.appendix(data, files)
         section.blocks.append(f"{links} {follow}, chosen without regard to results.")

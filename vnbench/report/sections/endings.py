@@ -23,8 +23,6 @@ def write(data: ReportData, files: ReportFiles) -> Section:
     section = Section("How the runs ended", blocks=[_census(data, len(runs), statuses)])
     if data.results.version_warning:
         section.findings.append(markdown(data.results.version_warning))
-    if data.left_out:
-        section.findings.append(f"Left out on request: {listed(data.left_out, most=len(data.left_out))}.")
     troubled = [run for run in runs if run.status in _TROUBLES]
     if troubled:
         counts = tally({status: statuses[status] for status in statuses if status in _TROUBLES})
@@ -40,6 +38,12 @@ def write(data: ReportData, files: ReportFiles) -> Section:
             f"{counted(len(refuted), 'bound')} from {claimants} proved "
             "false, since a selection scored lower. No gap rests on a false bound."
         )
+    for label, own in grouped(runs, lambda run: run.label).items():
+        if kept := sum(run.notes.get("kept_start") is True for run in own):
+            section.findings.append(
+                f"{markdown(label)} returned its greedy start, with nothing gained on it, in {kept:,} of "
+                f"{counted(len(own), 'run')}."
+            )
     if slowed := short_of_cpu(runs):
         section.findings.append(
             f"{counted(len(slowed), 'run')} of {listed(dict.fromkeys(run.label for run in slowed))} had the "

@@ -1,12 +1,14 @@
 """The section "Against the best of equal cost": how far heuristics' answers are behind it."""
 
 from collections.abc import Iterator, Sequence
+from statistics import fmean
 
 from vnbench.analysis.frontier import Match, equal_cost, match_figures
 from vnbench.analysis.grouping import grouped
 from vnbench.report.data import ReportData
 from vnbench.report.draft import ReportFiles, Section
-from vnbench.report.tables import Row, Table, count, number, percent, words
+from vnbench.report.tables import Format, Row, Table, count, number, percent, words
+from vnbench.report.wording import significant
 from vnbench.slicing.ceiling import satisfaction_ceiling
 from vnbench.slicing.evaluator import evaluator_for
 from vnbench.text import counted, markdown
@@ -81,16 +83,32 @@ def _finding(scenario: str, name: str, matches: Sequence[Match]) -> Iterator[str
     short = [match for match in matches if not match.at_ceiling]
     ample = [match for match in matches if match.at_ceiling]
     if short:
-        row: Row = match_figures(short)
-        test = f" and {100 * row['test_behind']:z.2f} on test" if "test" in row else ""
+        rows = _by_instance(short)
+        train = _mean_and_range(rows, "train_behind", _points)
+        test = f", and {_mean_and_range(rows, 'test_behind', _points)} on test" if "test" in rows[0] else ""
         yield (
-            f"{markdown(name)} is on average {100 * row['train_behind']:z.2f} points of satisfaction behind "
-            f"the best selection of equal cost on train{test}, over {counted(len(short), 'answer')}."
+            f"{markdown(name)} is {train} points of satisfaction behind the best selection of equal cost on "
+            f"train{test}, over {counted(len(short), 'answer')} on {counted(len(rows), 'instance')}."
         )
     if ample:
-        row = match_figures(ample)
-        another = "Another " if short else ""
+        rows = _by_instance(ample)
+        answers = f"{counted(len(ample), 'answer')} of {markdown(name)} on {counted(len(rows), 'instance')}"
         yield (
-            f"{another}{counted(len(ample), 'answer')} of {markdown(name)} cost "
-            f"{row['cost']:.4g} on average, where {row['best_cost']:.4g} buys the most that train allows."
+            f"{'Another ' if short else ''}{answers} cost {_mean_and_range(rows, 'cost', significant)}, "
+            f"where {_mean_and_range(rows, 'best_cost', significant)} buys the most that train allows."
         )
+
+
+def _by_instance(matches: Sequence[Match]) -> list[Row]:
+    return [match_figures(own) for own in grouped(matches, lambda match: match.answer.instance).values()]
+
+
+def _mean_and_range(rows: Sequence[Row], key: str, show: Format) -> str:
+    """Write the mean and range of the instances' means. Answers on one instance are not independent."""
+    figures = [row[key] for row in rows]
+    mean, low, high = map(show, (fmean(figures), min(figures), max(figures)))
+    return mean if low == high else f"{mean} ({low} to {high})"
+
+
+def _points(share: float) -> str:
+    return f"{100 * share:z.2f}"

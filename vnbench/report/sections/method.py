@@ -9,6 +9,8 @@ from vnbench.report.data import ReportData
 from vnbench.report.draft import ReportFiles, Section
 from vnbench.report.tables import Row, Table, count, words
 from vnbench.report.wording import limits_text
+from vnbench.results.folder import RUNS, packed_path
+from vnbench.results.reader import Results
 from vnbench.text import one_line
 
 _METHOD = """\
@@ -46,19 +48,20 @@ def write_method(data: ReportData, files: ReportFiles) -> Section:
     return Section("Method", blocks=[text.rstrip()])
 
 
-def write_repeat(data: ReportData, files: ReportFiles) -> Section:
+def write_repeat(results: Results, files: ReportFiles) -> Section:
     """Give the commands, limits, versions and machines of the runs."""
-    results, blocks = data.results, []
+    blocks = []
     if results.commands:
         blocks.append(_code_block(results.commands))
     if results.runs:
         budgets = [words("scenario"), words("limits", "limits of a run"), count("instances"), count("seeds")]
-        blocks.append(files.table("budgets", Table(_budgets(data), budgets), "A run has one thread."))
+        blocks.append(files.table("budgets", Table(_budgets(results), budgets), "A run has one thread."))
         machines = [words("strategies"), words("versions"), words("machine")]
-        blocks.append(files.table("versions", Table(_environments(data), machines), ""))
+        blocks.append(files.table("versions", Table(_environments(results), machines), ""))
+    opened = f'gzip.open("{RUNS}.gz")' if packed_path(results.folder / RUNS).exists() else f'open("{RUNS}")'
     blocks.append(
         "`vnbench report DIR` makes this report again from its folder. To load the records: "
-        '`pandas.json_normalize(map(json.loads, open("runs.jsonl")))`.'
+        f"`pandas.json_normalize(map(json.loads, {opened}))`."
     )
     return Section("How to repeat it", blocks=blocks)
 
@@ -71,11 +74,11 @@ def _code_block(lines: Sequence[str]) -> str:
     return f"{fence}\n{text}\n{fence}"
 
 
-def _budgets(data: ReportData) -> list[Row]:
+def _budgets(results: Results) -> list[Row]:
     """Return a row for each scenario and pair of limits."""
     groups = grouped(
-        data.results.runs,
-        lambda run: (data.base_of(run), run.time_limit, run.max_evals),
+        results.runs,
+        lambda run: (results.variants[run.scenario]["base"], run.time_limit, run.max_evals),
     )
     return [
         {
@@ -88,10 +91,10 @@ def _budgets(data: ReportData) -> list[Row]:
     ]
 
 
-def _environments(data: ReportData) -> list[Row]:
+def _environments(results: Results) -> list[Row]:
     """Return the versions and machines. What all runs share is said once, in the first row."""
-    runs = grouped(data.results.runs, lambda run: run.environment)
-    facts = {name: data.results.environments.get(name, {}) for name in runs}
+    runs = grouped(results.runs, lambda run: run.environment)
+    facts = {name: results.environments.get(name, {}) for name in runs}
     versions = {name: _versions(facts[name]) for name in runs}
     machines = {name: _machine(facts[name]) for name in runs}
     first = next(iter(runs))

@@ -11,7 +11,7 @@ from vnbench.report.data import ReportData
 from vnbench.report.draft import ReportFiles, Section
 from vnbench.report.figures.plots import save_critical_difference, save_shortfalls
 from vnbench.report.tables import Column, Row, Table, count, formatted, percent, words
-from vnbench.report.wording import listed, p_value, share, significant
+from vnbench.report.wording import listed, p_value, pair_finding, places_text, share, significant
 from vnbench.text import counted, markdown
 
 
@@ -23,7 +23,7 @@ def write(data: ReportData, files: ReportFiles) -> Section:
     columns = [
         words("strategy"),
         formatted("mean_rank", "mean rank", "{:.2f}".format),
-        Column("place", _places),
+        Column("place", lambda row: places_text(row["best_place"], row["worst_place"])),
         count("best_on", "best on draws"),
         percent("median_shortfall", "median shortfall %"),
         percent("worst_shortfall", "worst %"),
@@ -42,7 +42,7 @@ def write(data: ReportData, files: ReportFiles) -> Section:
         ),
         files.table(
             "pairs",
-            _pairs(result),
+            pairs_table(result),
             f"Wins, ties and losses count draws. Equivalent means within {share(MARGIN)} of shortfall. "
             "Not told apart means that neither a difference nor equivalence was shown.",
         ),
@@ -78,11 +78,6 @@ def _row(data: ReportData, result: OverallRanking, index: int) -> Row:
     }
 
 
-def _places(row: Row) -> str:
-    best, worst = row["best_place"], row["worst_place"]
-    return str(best) if best == worst else f"{best} to {worst}"
-
-
 def _mean_anytime(data: ReportData, result: OverallRanking, label: str) -> float:
     """Return a strategy's mean anytime score, with each draw counting once."""
     by_draw: dict[int, list[float]] = {}
@@ -93,7 +88,7 @@ def _mean_anytime(data: ReportData, result: OverallRanking, label: str) -> float
     return float(np.mean([np.mean(means) for means in by_draw.values()]))
 
 
-def _pairs(result: OverallRanking) -> Table:
+def pairs_table(result: OverallRanking) -> Table:
     """Return a row for each pair of strategies. Neighbours in the ranking come first."""
     pairs = sorted(itertools.combinations(range(len(result.labels)), 2), key=lambda pair: pair[1] - pair[0])
     rows = []
@@ -108,19 +103,12 @@ def _pairs(result: OverallRanking) -> Table:
                 "losses": int((leads < 0).sum()),
                 "p": float(result.p[first, second]),
                 "p_equivalent": float(result.p_equivalent[first, second]),
-                "finding": _finding(result, first, second),
+                "finding": pair_finding(result, first, second),
             }
         )
     tests = [formatted("p", "p, different", p_value), formatted("p_equivalent", "p, equivalent", p_value)]
     counts = [count("wins"), count("ties"), count("losses")]
     return Table(rows, [words("strategy"), words("against"), *counts, *tests, words("finding")])
-
-
-def _finding(result: OverallRanking, first: int, second: int) -> str:
-    if not result.differ(first, second):
-        return "equivalent" if result.equivalent(first, second) else "not told apart"
-    direction = "better" if result.beats(first, second) else "worse"
-    return f"{direction}, but equivalent" if result.equivalent(first, second) else direction
 
 
 def _scope(data: ReportData, result: OverallRanking) -> str:

@@ -20,13 +20,14 @@ _METHOD = (
     "That is the higher of two Student's limits: of the mean gap, and of the loss minus the mean bound, "
     "which catches shortfalls too rare for the replications. Both err upwards, so a size that is not shown "
     "to be enough may still be. All these samples have the shape of the train samples, and the test samples "
-    "play no part."
+    "play no part. A row's selection is one draw, and may be lucky. So each replication's own selection gets "
+    "a limit too, from the other replications, and *typical* is their median."
 )
 _POINTS = (
     "Another number of points poses another problem: the same demand in fewer, larger lumps is harder to "
     "serve. So losses compare only at equal points, and *limit* is the gap on a row's own problem. "
     "*Finest* is the limit for the same selection on the problem with the most points, from that problem's "
-    "largest replications. A size is enough if both are within the wanted gap."
+    "largest replications. A size is enough if all limits are within the wanted gap."
 )
 
 
@@ -78,6 +79,7 @@ def rows(assessment: Assessment) -> list[Row]:
             "gap_limit": size.gap.limit,
             "relative_limit": assessment.limit(size),
             "finest_relative_limit": assessment.finest_limit(size),
+            "typical_relative_limit": assessment.typical_limit(size),
             "replications": len(size.bounds),
             "proved": size.proved,
             "enough": assessment.enough(size),
@@ -97,6 +99,7 @@ def table(assessment: Assessment) -> Table:
         number("gap_limit", "limit", digits=2),
         percent("relative_limit", "limit %"),
         percent("finest_relative_limit", "finest %"),
+        percent("typical_relative_limit", "typical %"),
         count("proved"),
         Column("enough", lambda row: "yes" if row["enough"] else "no", left=True),
     ]
@@ -125,7 +128,10 @@ def _on_own_size(assessment: Assessment) -> Iterator[str]:
         limit, finest = f"{share(assessment.limit(size))} of loss", assessment.finest_limit(size)
         if finest is not None and size.points != largest.points:
             limit += f" ({share(finest)} at {largest.points_label} points)"
-        yield f"The scenario's own size, {_shape(size)}, leaves a gap of at most {limit}."
+        yield f"The scenario's own size, {_shape(size)}, leaves its selection a gap of at most {limit}."
+        if (typical := assessment.typical_limit(size)) is not None:
+            others, worst = f"{len(size.other_limits)} other selections", share(max(size.other_limits))
+            yield f"For {others} solved at that size, the median is {share(typical)} and the worst {worst}."
 
 
 def _why_none_is_enough(assessment: Assessment) -> Iterator[str]:

@@ -60,6 +60,9 @@ STRATEGIES = (
     "aco,anneal,benders,deap-es,deap-ga,ga,ga[fitness=slicing],greedy,hill-climb,lns,"
     "pymoo-ga,pymoo-nsga2,pymoo-pso,random,sdep"
 )
+# The one setting that tuning showed to be clearly better. The defaults of ga are the thesis's, so it is a row
+# of its own.
+TUNED = "ga[elite=6,fitness=slicing,flips=0.932,initial_density=0.185,population=23]"
 TRIALS = 12
 # Four options each, where a strategy has as many. greedy, lns and random have none.
 SPACES = [
@@ -87,7 +90,7 @@ def records(runs: Path) -> None:
 
 def design(runs: Path) -> None:
     """The longer limits solve the most, so the standard suite's are checked."""
-    made = _run(Suite.read(DATA / "standard").tuning, SEEDS[:1], runs / "design")
+    made = _run(STRATEGIES, Suite.read(DATA / "standard").tuning, SEEDS[:1], runs / "design")
     _keep_better(made)
     draws = {draw.label: draw for draw in Suite.read(DATA / "standard").tuning}
     strategies = len({run.label for run in made})
@@ -121,11 +124,11 @@ def reference(runs: Path) -> None:
         speeds_file, draws = runs / f"{name}-speeds.json", Suite.read(DATA / name).draws
         speeds = json.loads(speeds_file.read_text()) if speeds_file.exists() else {}
         for family, own in grouped(draws, lambda draw: draw.family).items():
-            _keep_better(_run(own, SEEDS, runs / name))
+            _keep_better(_run(f"{STRATEGIES},{TUNED}", own, SEEDS, runs / name))
             speeds[family] = speeds.get(family) or measure_speed()
             speeds_file.write_text(json.dumps(speeds))
         print(f"{name}: speeds from {min(speeds.values()):.0f} to {max(speeds.values()):.0f}")
-        save(replace(Suite.read(DATA / name), speed=round(statistics.median(speeds.values()), 1)))
+        save(replace(Suite.read(DATA / name), speed=round(statistics.fmean(speeds.values()), 1)))
         pack(runs / name, DATA / name)
 
 
@@ -165,9 +168,9 @@ def _draw(run: Run, seed: int, seconds: float) -> Draw:
     return Draw(run.scenario, seed, run.goal, seconds, run.instance, *known)
 
 
-def _run(draws: list[Draw], seeds: list[int], out: Path) -> list[Run]:
+def _run(strategies: str, draws: list[Draw], seeds: list[int], out: Path) -> list[Run]:
     plugins = Plugins([])
-    study = Study(cases_of(draws, seeds), [Entry(spec) for spec in parse_strategies(STRATEGIES, plugins)])
+    study = Study(cases_of(draws, seeds), [Entry(spec) for spec in parse_strategies(strategies, plugins)])
     with progress() as watcher:
         return run_study(study, plugins, out, watcher=watcher).runs
 

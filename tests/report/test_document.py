@@ -244,3 +244,15 @@ def test_contests_that_the_best_on_train_loses_on_test_are_listed(report, tmp_pa
 def test_a_solver_that_returned_its_start_is_said_to(report):
     text = report([run("sdep", scenario="a", notes={"kept_start": True}), run("sdep", scenario="b")])
     assert "sdep returned its greedy start, with nothing gained on it, in 1 of 2 runs." in text
+
+
+def test_a_leader_across_instances_that_trails_on_train_is_said_to(report, tmp_path):
+    runs = []
+    for draw in range(3):
+        runs.append(run("lucky", scenario=f"town{draw}", train=0.8, test=0.9))
+        runs.append(run("exact", scenario=f"town{draw}", train=0.9, test=0.89))
+    assert "On train it is number 2 and exact is first" in report(runs)
+    assert [(row["mean_rank"], row["train_rank"]) for row in table(tmp_path, "across")] == [
+        ("1", "2"),
+        ("2", "1"),
+    ]

@@ -7,7 +7,7 @@ puts the train gap in its place.
 
 import itertools
 from collections.abc import Callable, Hashable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -18,7 +18,9 @@ from vnbench.analysis.standings import Contest, Standing
 from vnbench.analysis.statistics import LEVEL, equivalence, friedman, holm, least_p, signed_rank_sum, wilcoxon
 from vnbench.model import Floats
 
-MARGIN = 0.01  # of shortfall, within which two strategies count as equivalent
+# Two strategies within this much count as equivalent. It is just above what the seed alone changes in the
+# best heuristics, on the suites' tuning draws.
+MARGIN = 0.01
 
 
 @dataclass(frozen=True)
@@ -155,6 +157,11 @@ def _pairwise_p(table: Floats, test: Callable[[Floats], float]) -> Floats:
 def _entered(contest: Contest, labels: Sequence[str]) -> list[Standing]:
     by_label = {standing.label: standing for standing in contest.standings}
     return [by_label[label] for label in labels]
+
+
+def train_shortfalls(contest: Contest, entered: Sequence[Standing]) -> list[float]:
+    """Return the shortfalls that the strategies would have if they were ranked on train."""
+    return _shortfalls(contest, [replace(standing, value=standing.train_value) for standing in entered])
 
 
 def _shortfalls(contest: Contest, entered: Sequence[Standing]) -> list[float]:

@@ -9,7 +9,7 @@ import numpy as np
 from vnbench.analysis.convergence import Curve, anytime_score
 from vnbench.analysis.families import Family, draw_numbers
 from vnbench.analysis.grouping import grouped
-from vnbench.analysis.overall import OverallRanking, overall_ranking
+from vnbench.analysis.overall import OverallRanking, overall_ranking, train_shortfalls
 from vnbench.analysis.saa import REPLICA
 from vnbench.analysis.standings import Contest, Standing, contests
 from vnbench.analysis.statistics import SampleStats
@@ -67,6 +67,11 @@ class ReportData:
     def overall(self) -> OverallRanking | None:
         """The ranking over independent instances, if there are enough of them."""
         return overall_ranking(self.contests, lambda contest: self.draws[contest.scenario])
+
+    @cached_property
+    def overall_on_train(self) -> OverallRanking | None:
+        """The same ranking on the train samples."""
+        return overall_ranking(self.contests, lambda contest: self.draws[contest.scenario], train_shortfalls)
 
     @cached_property
     def draws(self) -> dict[str, int]:

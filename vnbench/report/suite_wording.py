@@ -1,5 +1,6 @@
 """What is said of a suite's standings, in plain text, on a terminal and in a report alike."""
 
+import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
@@ -21,15 +22,17 @@ _PHRASES = {
     "not told apart": "not told apart from",
 }
 _MOST_NAMED = 4
+_LABEL_WIDTH = 28
 
 
 def summary(ranking: SuiteRanking) -> Summary:
     """Return the table of standings that `compare --suite` prints, with its notes."""
     rows = [["strategy", "rank", "place", "gap", "test loss", "anytime", "runs"]]
     for standing in ranking.standings():
+        name, *rest = _folded(standing.label)
         rows.append(
             [
-                standing.label,
+                name,
                 f"{standing.rank:.1f}",
                 places_text(standing.best_place, standing.worst_place),
                 percent(standing.gap),
@@ -38,6 +41,7 @@ def summary(ranking: SuiteRanking) -> Summary:
                 "stored" if standing.stored else "NEW",
             ]
         )
+        rows += [[line, *[""] * (len(rows[0]) - 1)] for line in rest]
     notes = [
         "Mean ranks by train gap to a proven bound. Places hold at 95%.",
         "Test loss is against the best known plan's. A run with no valid answer counts as 100%.",
@@ -69,9 +73,8 @@ def on_new_strategies(ranking: SuiteRanking) -> Iterator[str]:
             yield f"{label}: {without_answer}."
         if slowed := short_of_cpu(runs):
             yield (
-                f"{label}: {len(slowed)} of {counted(len(runs), 'run')} had the processor for under "
-                f"{share(LEAST_CPU_SHARE)} of the time. If the machine got busy after the calibration, "
-                "make them again."
+                f"{label}: {len(slowed)} of {counted(len(runs), 'run')} got under {share(LEAST_CPU_SHARE)} "
+                "of their time as CPU time. If the machine got busy after the calibration, make them again."
             )
         if beaten := dict.fromkeys(run.scenario for run in records if run.label == label):
             yield f"{label} beat the best known selection on {_some(list(beaten))}."
@@ -100,6 +103,16 @@ def troubles(runs: Sequence[Run]) -> str:
         return ""
     message = next((run.message for run in runs if _trouble(run) and run.message), None)
     return f"of {counted(len(runs), 'run')}, {tally(kinds)}" + (f" ({message[:200]})" if message else "")
+
+
+def _folded(label: str) -> list[str]:
+    """Break a long label between its options, so that the table fits a terminal."""
+    lines = [""]
+    for part in re.split("(?<=,)", label):
+        if lines[-1] and len(lines[-1] + part) > _LABEL_WIDTH:
+            lines.append("  ")
+        lines[-1] += part
+    return lines
 
 
 def _trouble(run: Run) -> str | None:

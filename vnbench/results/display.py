@@ -24,7 +24,7 @@ class Summary(NamedTuple):
         lines = [plain(self.title)]
         for name, *figures in rows:
             cells = [name.ljust(widths[0]), *map(str.rjust, figures, widths[1:])]
-            lines.append("  ".join(cells))
+            lines.append("  ".join(cells).rstrip())
         return "\n".join([*lines, *map(plain, self.notes)])
 
     def html(self) -> str:

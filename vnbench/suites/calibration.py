@@ -20,7 +20,7 @@ from vnbench.study.runner import run_study
 from vnbench.suites.probe import Probe
 
 _SECONDS = 0.5
-_LEAST_RUNS = 8
+_LEAST_RUNS = 16
 
 log = logging.getLogger("vnbench")
 

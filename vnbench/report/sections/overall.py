@@ -17,13 +17,14 @@ from vnbench.text import counted, markdown
 
 def write(data: ReportData, files: ReportFiles) -> Section:
     """Write the tables of mean ranks and of pairs, and the two figures."""
-    result = data.overall
-    if result is None or result.nothing_scored:
+    result, on_train = data.overall, data.overall_on_train
+    if result is None or on_train is None or result.nothing_scored:
         return Section()
     columns = [
         words("strategy"),
         formatted("mean_rank", "mean rank", "{:.2f}".format),
         Column("place", lambda row: places_text(row["best_place"], row["worst_place"])),
+        formatted("train_rank", "on train", "{:.2f}".format),
         count("best_on", "best on draws"),
         percent("median_shortfall", "median shortfall %"),
         percent("worst_shortfall", "worst %"),
@@ -31,7 +32,7 @@ def write(data: ReportData, files: ReportFiles) -> Section:
         Column("runs not scored", lambda row: f"{row['not_scored']:,}" if row["not_scored"] else None),
         formatted("p", "p against the first", p_value),
     ]
-    table = Table([_row(data, result, index) for index in range(len(result.labels))], columns)
+    table = Table([_row(data, result, on_train, index) for index in range(len(result.labels))], columns)
     blocks = [
         _scope(data, result),
         files.table(
@@ -57,10 +58,11 @@ def write(data: ReportData, files: ReportFiles) -> Section:
             partial(save_shortfalls, result=result, styles=data.styles),
         ),
     ]
-    return Section("Across instances", [f"{_ranking(result)} {_evidence(result)}"], blocks)
+    said = [_ranking(result), _evidence(result), _on_train(result, on_train)]
+    return Section("Across instances", [" ".join(filter(None, said))], blocks)
 
 
-def _row(data: ReportData, result: OverallRanking, index: int) -> Row:
+def _row(data: ReportData, result: OverallRanking, on_train: OverallRanking, index: int) -> Row:
     label = result.labels[index]
     best_place, worst_place = result.places(index)
     standings = [standing for contest in result.contests for standing in contest.standings]
@@ -69,6 +71,7 @@ def _row(data: ReportData, result: OverallRanking, index: int) -> Row:
         "mean_rank": float(result.mean_ranks[index]),
         "best_place": best_place,
         "worst_place": worst_place,
+        "train_rank": float(on_train.mean_ranks[on_train.labels.index(label)]),
         "best_on": result.draws_won[index],
         "median_shortfall": float(result.median_shortfalls[index]),
         "worst_shortfall": float(result.capped_shortfalls[:, index].max()),
@@ -139,6 +142,18 @@ def _ranking(result: OverallRanking) -> str:
     return (
         f"{said} Next is {markdown(result.labels[second])} at {ranks[second]:.2f}. On the median draw it is "
         f"{share(medians[second])} behind that draw's best, and {markdown(first[0])} {share(medians[0])}."
+    )
+
+
+def _on_train(result: OverallRanking, on_train: OverallRanking) -> str:
+    """Say so if the leader does not lead on the samples that the strategies optimise."""
+    ranks = on_train.mean_ranks
+    ahead = int((ranks < ranks[on_train.labels.index(result.labels[0])]).sum())
+    if not ahead:
+        return ""
+    return (
+        f"On train it is number {ahead + 1} and {markdown(on_train.labels[0])} is first, so its lead on test "
+        "may be luck, or come of fitting the train samples less closely."
     )
 
 

@@ -26,7 +26,8 @@ cost + α × the share of demand not served. Under a target it minimises cost in
 serves the most. One evaluator scores all answers, on train and on *test* samples that no strategy sees.
 - **Gap** is how far an answer lies from the instance's proven bound, as a share of the answer. The bound \
 may be loose, so *behind* gives the distance from the best known selection, as a share of the larger of the \
-two. Both are on train, which is what a search controls.
+two. Both are on train, which is what a search controls. The best known selections were found by the bundled \
+strategies, which flatters their *behind* but changes no rank.
 - **Test loss** is the same distance on the test samples, where the goal is an α. It can be negative, since \
 the best known selection was chosen on train.
 - **Anytime** is *behind*, averaged over the time limit. It is 100% while there is no answer. Stored traces \

@@ -6,6 +6,7 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
+from vnbench.analysis.runs import LEAST_CPU_SHARE, short_of_cpu
 from vnbench.analysis.standings import Contest, Split, Standing, contests
 from vnbench.analysis.statistics import SampleStats
 from vnbench.report.terminal.console import duration, limits, new_table, plain
@@ -84,6 +85,11 @@ def _footnotes(contest: Contest) -> list[str]:
         if standing.infeasible:
             lines.append(
                 f"{standing.label}: {standing.infeasible} of {len(standing.runs)} answers miss the goal."
+            )
+        if slowed := short_of_cpu(standing.runs):
+            lines.append(
+                f"{standing.label}: {len(slowed)} of {len(standing.runs)} runs got under "
+                f"{LEAST_CPU_SHARE:.0%} of their time as CPU time. The machine may have been busy."
             )
         messages = list(dict.fromkeys(run.message for run in standing.runs if run.message))
         lines += [f"{standing.label}: {message[:300]}" for message in messages[:_MESSAGES_A_STRATEGY]]

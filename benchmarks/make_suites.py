@@ -120,12 +120,12 @@ def _seed_noise(found: vnbench.Tuning) -> float:
 
 def reference(runs: Path) -> None:
     for name in TIME_LIMITS:
-        # The machine's speed drifts, so it is measured between the families.
+        # The machine's speed drifts, so it is measured after each instance.
         speeds_file, draws = runs / f"{name}-speeds.json", Suite.read(DATA / name).draws
         speeds = json.loads(speeds_file.read_text()) if speeds_file.exists() else {}
-        for family, own in grouped(draws, lambda draw: draw.family).items():
-            _keep_better(_run(f"{STRATEGIES},{TUNED}", own, SEEDS, runs / name))
-            speeds[family] = speeds.get(family) or measure_speed()
+        for draw in draws:
+            _keep_better(_run(f"{STRATEGIES},{TUNED}", [draw], SEEDS, runs / name))
+            speeds[draw.label] = speeds.get(draw.label) or measure_speed()
             speeds_file.write_text(json.dumps(speeds))
         print(f"{name}: speeds from {min(speeds.values()):.0f} to {max(speeds.values()):.0f}")
         save(replace(Suite.read(DATA / name), speed=round(statistics.fmean(speeds.values()), 1)))

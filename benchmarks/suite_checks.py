@@ -1,7 +1,8 @@
 """Runs copies of bundled strategies on the quick suite, as a stranger's plugin, with and without load.
 
 It prints how each copy ranks against its stored original, and how many evaluations it got against that one's.
-With --save, the largest such difference becomes the suites' stated calibration error.
+On the reference machine, --save stores the calibration error: the largest such difference, or the largest
+change that a calibration made to the limits without load.
 """
 
 import contextlib
@@ -55,7 +56,7 @@ def load(processes: int) -> Iterator[None]:
 
 
 def check(folder: Path, processes: int, seen: bool) -> list[float]:
-    """Print a line for each copy, and return its evaluations as a share of the original's."""
+    """Print a line for each copy, and return the ratios that a perfect calibration would make 1."""
     plugin, out = folder / "copies.py", folder / f"{processes}-{seen}"
     plugin.write_text(PLUGIN)
     shared = {"suite": "quick", "plugins": plugin, "out": out, "report": False, "quiet": True}
@@ -85,7 +86,8 @@ def check(folder: Path, processes: int, seen: bool) -> list[float]:
             f"{ratios[-1]:.2f} × the evaluations",
             flush=True,
         )
-    return ratios
+    calibrated_idle = not (processes and seen)
+    return (ratios if seen else []) + (ranking.results.scales if calibrated_idle else [])
 
 
 if __name__ == "__main__":
@@ -93,7 +95,7 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
         for processes, seen in CONDITIONS:
             ratios = check(Path(scratch), processes, seen)
-            errors += [abs(ratio - 1) for ratio in ratios if seen]
+            errors += [abs(ratio - 1) for ratio in ratios]
     print(f"calibration error: up to {max(errors):.0%}")
     if "--save" in sys.argv:
         for name in NAMES:

@@ -237,7 +237,7 @@ def test_contests_that_the_best_on_train_loses_on_test_are_listed(report, tmp_pa
         runs.append(run("ga[beta=1]", goal=goal, cost=6, train=1, test=1))
     text = report(runs)
     assert "In 2 contests on 1 instance, the best answer to the train samples loses" in text
-    assert "2 to ga. The largest such lead is 6.25%." in text  # 6 against 5 + 1.4
+    assert "2 to ga. The largest such lead is 6.25%, on town, α = 14." in text  # 6 against 5 + 1.4
     assert [row["first_on_train"] for row in table(tmp_path, "upsets")] == ["exact"] * 2
 
 

@@ -141,7 +141,7 @@ def test_the_best_known_ranks_first_and_declining_last(printed):
 def test_the_report_marks_stored_rows_states_the_calibration_and_keeps_text_as_text(printed, folder):
     text = (folder / "new" / "report.md").read_text(encoding="utf-8")
     assert "| knows | new |" in text and "| lns | stored |" in text and "| greedy (stored) | stored |" in text
-    assert f"may be off by {QUICK.calibration_error:.0%}" in text
+    assert f"may be off by up to {QUICK.calibration_error:.0%}" in text
     assert "today" in text and "<b>" not in text
 
 

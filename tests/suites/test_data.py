@@ -38,7 +38,9 @@ def objective(draw, scenario, z, satisfaction):
     return draw.goal.objective(stations.cost[z].sum(), satisfaction, stations.cost.sum())
 
 
-@pytest.mark.parametrize(("name", "version", "digest"), [("quick", 1, "QUICK"), ("standard", 1, "STANDARD")])
+@pytest.mark.parametrize(
+    ("name", "version", "digest"), [("quick", 1, "ffdf1b1435a3"), ("standard", 1, "5adeb71f9c5a")]
+)
 def test_a_version_stands_for_one_set_of_instances_goals_and_limits(name, version, digest):
     suite = SUITES[name]
     terms = [(d.digest, d.goal.kind, d.goal.value, d.time_limit) for d in (*suite.draws, *suite.tuning)]

@@ -61,7 +61,7 @@ def calibration(ranking: SuiteRanking) -> Iterator[str]:
     scales, error = ranking.results.scales, ranking.results.suite.calibration_error
     if scales:
         factors = " or ".join(f"{scale:.3g}" for scale in scales)
-        yield f"Time limits were scaled by {factors} for this machine, which may be off by {error:.0%}."
+        yield f"Time limits were scaled by {factors} for this machine. That may be off by up to {error:.0%}."
 
 
 def on_new_strategies(ranking: SuiteRanking) -> Iterator[str]:

@@ -64,7 +64,7 @@ class Suite:
         version: Rises with any change to the draws, goals or limits.
         seeds: The seeds of each strategy's runs.
         speed: The calibration's evaluations a second on the reference machine.
-        calibration_error: The share by which calibrated runs' work was seen to differ from stored ones'.
+        calibration_error: The largest share by which a calibration was seen to be off.
         draws: The instances that strategies are ranked on.
         tuning: Other draws of the same families, on which options may be chosen.
     """

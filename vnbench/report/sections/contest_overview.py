@@ -56,12 +56,13 @@ def upsets(data: ReportData, files: ReportFiles) -> tuple[str, str]:
     columns = [words("contest"), words("first", "first on test"), number("test", "its test figure")]
     columns += [words("first_on_train"), number("its_test", "its test figure"), percent("lead", "lead %")]
     winners = Counter(name for each in upset for name in {first.runs[0].strategy for first in each.leaders})
+    largest = max(rows, key=lambda row: row["lead"])
     to_whom = ", ".join(f"{times:,} to {markdown(name)}" for name, times in sorted(winners.items()))
     draws = counted(len({data.draws[contest.scenario] for contest in upset}), "instance")
     said = (
         f"In {counted(len(upset), 'contest')} on {draws}, the best answer to the train samples loses on the "
         f"unseen test samples: {to_whom}. "
-        f"The largest such lead is {share(max(row['lead'] for row in rows))}."
+        f"The largest such lead is {share(largest['lead'])}, on {markdown(largest['contest'])}."
     )
     return said, files.table("upsets", Table(rows, columns), "Where test and train have different leaders.")
 

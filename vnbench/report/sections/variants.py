@@ -134,8 +134,9 @@ def _links_finding(cases: Sequence[Overstatement]) -> str:
         f"With {links} links, a plan made for 0/1 links serves {total} points less of the demand than it "
         f"claims{_over(len(cases))}. Weak links cut the stations' mean capacity by "
         f"{_span([1 - case.mean_quality for case in cases])}%. With the same cut, 0/1 links overstate by "
-        f"{_span([case.by_spread for case in cases])} points. Raising capacities to undo the cut still "
-        f"leaves {_span([case.left_when_restored for case in cases])} points missing."
+        f"{_span([case.by_spread for case in cases])} points, which is near 0 wherever the stations run "
+        "full. Raising capacities to undo the cut still leaves "
+        f"{_span([case.left_when_restored for case in cases])} points missing."
     )
 
 

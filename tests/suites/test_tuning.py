@@ -26,6 +26,7 @@ class Every:
     spare: int = 0
 
     def __post_init__(self):
+        print("built")
         if self.spare == 13:
             raise ValueError("13 is unlucky")
 

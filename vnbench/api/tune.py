@@ -15,7 +15,7 @@ from vnbench.results.folder import FORMAT
 from vnbench.results.privacy import scrubbed, shown_path
 from vnbench.results.reference import Suite
 from vnbench.strategy.specs import parse_strategies
-from vnbench.streams import each_message_once, silenced
+from vnbench.streams import diverted_prints, each_message_once, silenced
 from vnbench.study.arguments import as_list, parse_count, parse_jobs
 from vnbench.study.backends.local import LocalPool
 from vnbench.study.design import Entry, Study
@@ -125,7 +125,7 @@ def tune(
     files, folder = as_list(plugins or []), None if out is None else Path(out).expanduser()
     trials, jobs = parse_count(trials, "trials", most=_MOST_TRIALS), parse_jobs(jobs)
     seed = parse_count(seed, "seed", least=0, most=2**32 - 1)
-    with silenced(quiet), each_message_once():
+    with silenced(quiet), diverted_prints(), each_message_once():
         loaded, chosen = Plugins(files), find_suite(suite)
         space = SearchSpace.parse(strategy, loaded)
         tuning.import_optuna()

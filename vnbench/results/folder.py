@@ -70,10 +70,6 @@ class Manifest:
         """Append the grids that are not there yet."""
         self.grids = list({json.dumps(grid, sort_keys=True): grid for grid in [*self.grids, *grids]}.values())
 
-    def holds_other_than(self, suite: str | None) -> bool:
-        """Say whether runs of this suite, or with None of no suite, would be mixed with other ones."""
-        return self.suite != suite and bool(self.suite or self.scenarios)
-
 
 def read_manifest(folder: Path) -> Manifest:
     """Read a folder's `study.json`, or raise InputError."""

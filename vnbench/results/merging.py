@@ -34,6 +34,7 @@ def merge(folders: Sequence[Path], out: Path) -> Merged:
     for folder, manifest in sources.items():
         _check_instances(folder, manifest)
     with Store(out) as store:
+        _check_one_suite({out: store.manifest, **sources})
         _check_agreement({out: store.manifest, **sources})
         added = repeated = 0
         for folder, manifest in sources.items():
@@ -55,17 +56,22 @@ def _check_instances(folder: Path, manifest: Manifest) -> None:
             raise InputError(f"{path} is missing, which holds {label}. Restore it, or resume that folder.")
 
 
+def _check_one_suite(manifests: dict[Path, Manifest]) -> None:
+    """Refuse to mix a suite's runs with any others. An empty folder goes with all."""
+    suites = {own.suite: folder for folder, own in manifests.items() if own.suite or own.scenarios}
+    if len(suites) > 1:
+        first, second, *_ = suites.values()
+        raise InputError(
+            f"{first} and {second} do not hold the same suite. Nothing was merged. Merge a suite's folders "
+            "only with each other."
+        )
+
+
 def _check_agreement(manifests: dict[Path, Manifest]) -> None:
     """Refuse one name for two things, since the runs of only one of them could count."""
     first: dict[str, tuple[Path, str]] = {}
     for folder, manifest in manifests.items():
         digests = {f"the code of {name}": code for name, code in manifest.strategies.items()}
-        for other, earlier in manifests.items():
-            if (manifest.suite or manifest.scenarios) and earlier.holds_other_than(manifest.suite):
-                raise InputError(
-                    f"{folder} and {other} do not hold the same suite. Nothing was merged. Merge a suite's "
-                    "folders only with each other."
-                )
         for scenario, entry in manifest.scenarios.items():
             digests[f"the scenario {scenario}"] = entry["instance"]
             for label, entrant in entry["entrants"].items():

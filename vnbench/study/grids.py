@@ -139,7 +139,7 @@ def resolve(study: Study, plugins: Plugins, manifest: Manifest) -> list[RunGrid]
 
 def check_same_suite(study: Study, manifest: Manifest) -> None:
     """Refuse to mix a suite's runs with others, since its standings take in all that its folder holds."""
-    if manifest.holds_other_than(study.suite):
+    if manifest.suite != study.suite and (manifest.suite or manifest.scenarios):
         held = f"runs of the suite {manifest.suite}" if manifest.suite else "runs of no suite"
         raise InputError(f"--out: the folder holds {held}, which these cannot join. Give another folder.")
 

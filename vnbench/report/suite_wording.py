@@ -8,7 +8,7 @@ from vnbench.analysis.grouping import grouped
 from vnbench.analysis.overall import MARGIN
 from vnbench.analysis.runs import LEAST_CPU_SHARE, short_of_cpu
 from vnbench.analysis.suite import SuiteRanking
-from vnbench.report.wording import pair_finding, places_text, share, tally
+from vnbench.report.wording import joined, pair_finding, places_text, share, tally
 from vnbench.results.display import Summary
 from vnbench.results.record import Run
 from vnbench.text import counted, percent
@@ -77,7 +77,7 @@ def on_new_strategies(ranking: SuiteRanking) -> Iterator[str]:
                 "of their time as CPU time. If the machine got busy after the calibration, make them again."
             )
         if beaten := dict.fromkeys(run.scenario for run in records if run.label == label):
-            yield f"{label} beat the best known selection on {_some(list(beaten))}."
+            yield f"{label} beat the best known selection on {joined(beaten, _MOST_NAMED)}."
 
 
 def comparison(ranking: SuiteRanking, label: str) -> str:
@@ -89,7 +89,7 @@ def comparison(ranking: SuiteRanking, label: str) -> str:
         lambda index: pair_finding(ranking.overall, own, index),
     )
     parts = [
-        f"{phrase} {_some([labels[index] for index in rivals[finding]])}"
+        f"{phrase} {joined([labels[index] for index in rivals[finding]], _MOST_NAMED)}"
         for finding, phrase in _PHRASES.items()
         if finding in rivals
     ]
@@ -123,10 +123,3 @@ def _trouble(run: Run) -> str | None:
     if run.train is None:
         return "had no answer"
     return None if run.train.feasible else "missed the goal"
-
-
-def _some(names: Sequence[str]) -> str:
-    if len(names) > _MOST_NAMED:
-        names = [*names[: _MOST_NAMED - 1], f"{len(names) - _MOST_NAMED + 1} more"]
-    *others, last = names
-    return f"{', '.join(others)} and {last}" if others else last

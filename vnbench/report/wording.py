@@ -58,7 +58,12 @@ def with_misses(statuses: str, missed: int) -> str:
 
 def listed(names: Iterable[str], most: int = 5, joint: str = "and") -> str:
     """Join users' names into a phrase of markdown, of at most `most` items."""
-    items = [markdown(name) for name in names]
+    return joined(map(markdown, names), most, joint)
+
+
+def joined(names: Iterable[str], most: int, joint: str = "and") -> str:
+    """Join names into a phrase of at most `most` items, as they are."""
+    items = list(names)
     if len(items) > most:
         items[most - 1 :] = [f"{len(items) - most + 1:,} more"]
     *others, last = items

@@ -6,11 +6,10 @@ import numpy as np
 import pytest
 
 from reference import brute_force, lp_satisfaction
-from vnbench import saa
+from vnbench import saa, write_report
 from vnbench.analysis.assessments import read_assessments
 from vnbench.errors import InputError
 from vnbench.model import Goal
-from vnbench.report.document import write_report
 from vnbench.report.sections.saa import advice
 from vnbench.results.reader import open_results
 

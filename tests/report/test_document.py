@@ -12,9 +12,9 @@ import pytest
 from markdown_it import MarkdownIt
 
 from made_up import run, write_folder
+from vnbench import write_report
 from vnbench.errors import InputError
 from vnbench.model import Goal
-from vnbench.report.document import write_report
 from vnbench.report.draft import ReportFiles
 
 

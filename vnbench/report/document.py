@@ -23,7 +23,7 @@ from vnbench.report.sections import (
 from vnbench.report.suite_wording import heading
 from vnbench.report.wording import listed
 from vnbench.results.reader import Results
-from vnbench.results.reference import SuiteResults, open_with_reference
+from vnbench.results.reference import SuiteResults
 from vnbench.text import markdown
 
 # In the order in which they appear.
@@ -40,11 +40,6 @@ _SECTIONS = (
     method.write_method,
 )
 _SUITE_SECTIONS = (suite.write_standings, suite.write_families, suite.write_troubles, suite.write_method)
-
-
-def write_report(folder: str | Path) -> Path:
-    """Write the report of a result folder into it, and return its path."""
-    return report_on(open_with_reference(folder))
 
 
 def report_on(results: Results, left_out: Sequence[str] = ()) -> Path:

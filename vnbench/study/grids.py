@@ -15,7 +15,7 @@ from vnbench.model import Goal, Scenario
 from vnbench.options import options_of
 from vnbench.results.folder import Manifest
 from vnbench.results.privacy import scrubbed
-from vnbench.scenario import Recipe, read_recipe
+from vnbench.scenario import Recipe, bundled_name, read_recipe
 from vnbench.strategy.budget import Limits
 from vnbench.strategy.protocol import Declarations
 from vnbench.strategy.specs import StrategySpec, bracketed
@@ -76,6 +76,12 @@ class Variant:
         if isinstance(self.case.source, str):
             names.add(self.case.source)
         return names
+
+    @cached_property
+    def bundled_as(self) -> str | None:
+        """The name under which vnbench ships the scenario, if it does."""
+        source = self.case.source
+        return None if isinstance(source, Scenario) else bundled_name(source, self.case.base)
 
     @property
     def limits(self) -> Limits:

@@ -10,7 +10,6 @@ from vnbench.results.folder import Manifest, instance_path
 from vnbench.results.instances import instance_digest, read_scenario
 from vnbench.results.privacy import scrubbed
 from vnbench.results.store import Store
-from vnbench.scenario import bundled_name
 from vnbench.streams import diverted_prints
 from vnbench.study.design import Study
 from vnbench.study.grids import ResolvedStrategy, RunGrid, Variant
@@ -119,8 +118,7 @@ def _update_scenario(variant: Variant, instance: str, manifest: Manifest) -> Non
     entry["base"] = variant.base
     entry["sweep"] = scrubbed(variant.case.sweep)
     entry["overrides"] = scrubbed(variant.case.overrides)
-    source = variant.case.source
-    entry["source"] = None if isinstance(source, Scenario) else bundled_name(source, variant.case.base)
+    entry["source"] = variant.bundled_as
 
 
 def _update_strategy(variant: Variant, setting: ResolvedStrategy, manifest: Manifest) -> None:
